@@ -1,0 +1,48 @@
+PYTHON ?= python3
+VENV := $(CURDIR)/.venv
+INSTALL := "$(VENV)/bin/uv" pip install --quiet --python "$(VENV)/bin/python" --no-deps --compile-bytecode
+RUN := scripts/with-env
+
+ifdef ROS_DISTRO
+VENV_FLAGS := --system-site-packages
+REQUIREMENTS := requirements/dev.txt
+else
+REQUIREMENTS := requirements/dev.txt requirements/ros.txt
+WHEELS_ENV := AMENT_PREFIX_PATH="$(VENV)" CMAKE_PREFIX_PATH="$(VENV)"
+WHEELS_FLAGS := -DCMAKE_PROJECT_INCLUDE="$(CURDIR)/cmake/ros_wheels.cmake"
+endif
+
+.PHONY: demo test lint setup clean
+
+demo: setup
+	$(RUN) python -m sgp_ipp_ros.nodes.demo out/demo
+
+test: lint
+	$(RUN) pytest -n 2 -m "not sitl"
+
+lint: setup
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) lint-imports
+
+setup: .venv/colcon/built
+	@.venv/bin/python -m compileall -q sgp_ipp_ros
+
+# The pins are complete, and --no-deps keeps out lark-parser, which would overwrite GPflow's lark.
+.venv/installed: $(REQUIREMENTS) pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info[:2] in ((3, 11), (3, 12)) or sys.exit("The pins need Python 3.11 or 3.12: run make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV_FLAGS) .venv
+	.venv/bin/pip install --quiet uv==0.13.15
+	$(INSTALL) $(addprefix -r ,$(REQUIREMENTS))
+	$(INSTALL) --no-build-isolation --editable .
+	touch $@
+
+.venv/colcon/built: .venv/installed CMakeLists.txt package.xml $(wildcard msg/* srv/* launch/*.py config/* resource/* scripts/*)
+	. .venv/bin/activate && $(WHEELS_ENV) colcon --log-base .venv/colcon/log build --paths . \
+		--build-base .venv/colcon/build --install-base .venv/colcon/install \
+		--cmake-args --no-warn-unused-cli -Wno-dev -DPython3_EXECUTABLE="$(VENV)/bin/python" $(WHEELS_FLAGS)
+	touch $@
+
+clean:
+	rm -rf .venv build dist *.egg-info
