@@ -1,0 +1,33 @@
+"""Exact Gaussian-process regression, for a number of points that fits one matrix."""
+
+import numpy as np
+
+from sgp_ipp_ros.gp.kernels import Kernel
+from sgp_ipp_ros.gp.linalg import whitener
+from sgp_ipp_ros.support.arrays import Array
+
+CHUNK = 2000
+
+
+class Posterior:
+    """A zero-mean process, given measurements at `points` with noise of variance `noise`."""
+
+    def __init__(self, kernel: Kernel, points: Array, noise: float | Array) -> None:
+        self._kernel, self._points = kernel, points
+        self._white = whitener(kernel(points, points), noise)
+
+    def predict(self, values: Array, targets: Array) -> tuple[Array, Array]:
+        """The mean and variance at the targets."""
+        whitened, means, variances = self._white @ values, [], []
+        for chunk in np.array_split(targets, len(targets) // CHUNK + 1):
+            projected = self._white @ self._kernel(self._points, chunk)
+            means.append(whitened @ projected)
+            variances.append(self._kernel.diagonal(chunk) - np.einsum("ij,ij->j", projected, projected))
+        return np.concatenate(means), np.concatenate(variances).clip(min=0)
+
+    def variance(self, targets: Array) -> Array:
+        return self.predict(np.zeros(len(self._points)), targets)[1]
+
+    def surprises(self, values: Array) -> Array:
+        """Each value's error when predicted from all the others, in standard deviations."""
+        return self._white.T @ (self._white @ values) / np.linalg.norm(self._white, axis=0)

@@ -1,0 +1,51 @@
+"""Where a vehicle measures, given its waypoints."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from sgp_ipp_ros.gp.kernels import Pullback
+from sgp_ipp_ros.support.arrays import Array
+
+
+class Sensing(Protocol):
+    def expand(self, waypoints: Array) -> tuple[Array, Pullback]:
+        """The sensed points, and their pullback to the waypoints."""
+
+
+class AtWaypoints:
+    """One measurement at each waypoint, as with a probe or a corer."""
+
+    def expand(self, waypoints: Array) -> tuple[Array, Pullback]:
+        return waypoints, lambda gradient: gradient
+
+
+@dataclass(frozen=True)
+class AlongTrack:
+    """`count` measurements at equal distances along the path, as with a sonar."""
+
+    count: int
+
+    def expand(self, waypoints: Array) -> tuple[Array, Pullback]:
+        legs = np.diff(waypoints, axis=0)
+        lengths = np.linalg.norm(legs, axis=1).clip(min=1e-12)
+        headings, ends = legs / lengths[:, None], np.cumsum(lengths)
+        shares = (np.arange(self.count) + 0.5) / self.count
+        leg = np.searchsorted(ends, shares * ends[-1])
+        part = 1 - (ends[leg] - shares * ends[-1]) / lengths[leg]
+
+        def per_leg(values: Array) -> Array:
+            return np.bincount(leg, values, len(legs)).astype(float)
+
+        def pullback(gradient: Array) -> Array:
+            # A longer leg slides every point onwards by its share, and the points from that leg on back by as much.
+            slide = (gradient * headings[leg]).sum(axis=1)
+            by_length = slide @ shares - (slide.sum() - np.cumsum(per_leg(slide))) - per_leg(slide * part)
+            by_leg = np.column_stack([per_leg(axis * part) for axis in gradient.T]) + by_length[:, None] * headings
+            total = np.zeros_like(waypoints)
+            total[:-1] += np.column_stack([per_leg(axis) for axis in gradient.T]) - by_leg
+            total[1:] += by_leg
+            return total
+
+        return waypoints[leg] + part[:, None] * legs[leg], pullback

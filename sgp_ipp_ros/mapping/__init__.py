@@ -1,0 +1,6 @@
+"""From soundings to a model, and to a map with error bars."""
+
+from sgp_ipp_ros.mapping.learning import learn
+from sgp_ipp_ros.mapping.reconstruction import DepthMap, MapSettings, reconstruct
+
+__all__ = ["DepthMap", "MapSettings", "learn", "reconstruct"]
