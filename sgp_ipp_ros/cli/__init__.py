@@ -1,0 +1,1 @@
+"""The sgp-ipp command."""

@@ -1,0 +1,120 @@
+"""Recording a rosbag2 MCAP bag that is readable after every message, however the process ends."""
+
+import os
+import struct
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+from mcap.writer import Writer
+
+from sgp_ipp_ros.formats import bag
+from sgp_ipp_ros.support.files import write_text
+
+# A data-end record and a footer that promise no summary and no checksums.
+PLAIN_ENDING = struct.pack("<BQI", 0x0F, 4, 0) + struct.pack("<BQQQI", 0x02, 20, 0, 0, 0) + bag.MAGIC
+
+
+@dataclass
+class _Part:
+    """What one file of the bag holds."""
+
+    file: Path
+    counts: Counter[tuple[str, str]] = field(default_factory=Counter)
+    first_ns: int = 0
+    last_ns: int = 0
+
+    def count(self, topic: str, type_name: str, time_ns: int) -> None:
+        self.first_ns = min(self.first_ns, time_ns) if self.counts else time_ns
+        self.last_ns = max(self.last_ns, time_ns)
+        self.counts[topic, type_name] += 1
+
+
+class BagWriter:
+    """Adds a new file to the folder, so that no earlier recording is overwritten."""
+
+    def __init__(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._folder, self._parts = folder, [_sealed(file) for file in bag.parts(folder)]
+        number = len(self._parts)
+        while (file := folder / f"bag_{number}.mcap").exists():
+            number += 1
+        self._parts.append(_Part(file))
+        self._stream = file.open("xb")
+        self._writer = Writer(self._stream, use_chunking=False)
+        self._writer.start(profile="ros2", library="sgp_ipp_ros")
+        self._writer.add_metadata(bag.LABEL, {"version": str(bag.VERSION)})
+        self._channels: dict[str, int] = {}
+
+    def write(self, topic: str, type_name: str, definition: str, time_ns: int, data: bytes) -> None:
+        """Record one serialised message. When this returns, killing the process cannot lose it."""
+        if topic not in self._channels:
+            schema = self._writer.register_schema(type_name, "ros2msg", definition.encode())
+            self._channels[topic] = self._writer.register_channel(topic, "cdr", schema, {"offered_qos_profiles": ""})
+        self._writer.add_message(self._channels[topic], time_ns, data, time_ns)
+        self._stream.flush()
+        self._parts[-1].count(topic, type_name, time_ns)
+
+    def sync(self) -> None:
+        """Make what is recorded safe from a power cut too, and bring metadata.yaml up to date."""
+        self._stream.flush()
+        os.fsync(self._stream.fileno())
+        write_text(self._folder / "metadata.yaml", yaml.safe_dump(self._metadata(), sort_keys=False))
+
+    def close(self) -> None:
+        with self._stream:
+            self._writer.finish()
+            self.sync()
+
+    def _metadata(self) -> dict[str, Any]:
+        parts = [part for part in self._parts if part.counts]
+        counts = sum((part.counts for part in parts), Counter[tuple[str, str]]())
+        topics = [
+            {
+                "topic_metadata": {
+                    "name": topic,
+                    "type": type_name,
+                    "serialization_format": "cdr",
+                    "offered_qos_profiles": "",
+                },
+                "message_count": count,
+            }
+            for (topic, type_name), count in counts.items()
+        ]
+        information = {
+            "version": 5,  # Humble's, which Jazzy reads too
+            "storage_identifier": "mcap",
+            **_extent(parts),
+            "topics_with_message_count": topics,
+            "compression_format": "",
+            "compression_mode": "",
+            "relative_file_paths": [part.file.name for part in parts],
+            "files": [{"path": part.file.name, **_extent([part])} for part in parts],
+        }
+        return {"rosbag2_bagfile_information": information}
+
+
+def _extent(parts: list[_Part]) -> dict[str, Any]:
+    first_ns = min((part.first_ns for part in parts), default=0)
+    return {
+        "starting_time": {"nanoseconds_since_epoch": first_ns},
+        "duration": {"nanoseconds": max((part.last_ns for part in parts), default=0) - first_ns},
+        "message_count": sum(part.counts.total() for part in parts),
+    }
+
+
+def _sealed(file: Path) -> _Part:
+    """Count an earlier file. If its writer was killed between two records, add the ending that other readers need."""
+    part = _Part(file)
+    for schema, channel, message in bag.messages(file):
+        part.count(channel.topic, schema.name, message.log_time)
+    if part.counts and not bag.is_closed(file):
+        with file.open("r+b") as stream:
+            size, place = file.stat().st_size, stream.seek(len(bag.MAGIC))
+            while place + 9 <= size:
+                place = stream.seek(place + 9 + struct.unpack("<BQ", stream.read(9))[1] % (size + 1))
+            if place == size:
+                stream.write(PLAIN_ENDING)
+    return part

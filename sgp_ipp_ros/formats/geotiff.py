@@ -1,0 +1,92 @@
+"""GeoTIFF: maps out, and known bottoms in."""
+
+import logging
+import math
+import warnings
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import shapely
+from pyproj import Transformer
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+from scipy.ndimage import map_coordinates
+
+from sgp_ipp_ros.geo.area import Area
+from sgp_ipp_ros.mapping.bottom import Bottom
+from sgp_ipp_ros.mapping.grid import MAX_CELLS, Grid, filled
+from sgp_ipp_ros.mapping.reconstruction import DepthMap
+from sgp_ipp_ros.support.arrays import Array
+from sgp_ipp_ros.support.errors import InputError
+
+log = logging.getLogger(__name__)
+
+BOTTOM_CELLS = 500_000
+LEAST_COVER = 0.5  # of the area; the rest takes the nearest depth
+
+
+def write_map(file: Path, depth_map: DepthMap) -> None:
+    write_bands(
+        file, depth_map.grid, {depth_map.quantity: depth_map.depth_m, "sigma": depth_map.sigma_m}, depth_map.unit
+    )
+
+
+def write_bands(file: Path, grid: Grid, bands: dict[str, Array], unit: str = "m") -> None:
+    layout = {
+        "height": grid.shape[0],
+        "width": grid.shape[1],
+        "count": len(bands),
+        "crs": grid.frame.crs,
+        "transform": rasterio.Affine(grid.cell_m, 0, grid.west_m, 0, -grid.cell_m, grid.north_m),
+    }
+    # In memory, because GDAL does not report a full disk as an error.
+    with rasterio.MemoryFile() as memory:
+        with memory.open(driver="GTiff", dtype="float32", nodata=np.nan, compress="deflate", **layout) as raster:
+            raster.write(np.array(list(bands.values()), dtype=np.float32))
+            raster.descriptions, raster.units = tuple(bands), (unit,) * len(bands)
+        file.write_bytes(memory.read())
+
+
+def read_bottom(file: Path, area: Area) -> Bottom:
+    """The first band under the area, resampled in the area's frame."""
+    bounds = np.array(area.water.buffer(20).bounds)
+    grid = Grid.covering(area.frame, bounds, math.sqrt(shapely.box(*bounds).area / BOTTOM_CELLS))
+    centres = grid.centres()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with rasterio.open(file.resolve(), driver="GTiff") as raster:
+                depth_m = _resampled(raster, centres, area)
+    except RasterioError:
+        raise InputError("not a readable GeoTIFF. Export it again.") from None
+    under_m = depth_m[shapely.contains_xy(area.water, centres[..., 0], centres[..., 1])]
+    cover = np.isfinite(under_m).mean()
+    if not cover >= LEAST_COVER:
+        raise InputError(f"the grid covers {cover:.0%} of the area. Check that both are of the same site.")
+    if cover < 0.99:
+        log.warning(f"{file} covers {cover:.0%} of the area. The rest takes the nearest depth.")
+    if np.nanmedian(under_m) < 0:
+        log.warning(f"{file} is mostly negative, so it is read as negative down.")
+        depth_m = -depth_m
+    return Bottom(grid, filled(depth_m))
+
+
+def _resampled(raster: rasterio.DatasetReader, centres: Array, area: Area) -> Array:
+    if not raster.crs:
+        raise InputError("the grid has no coordinate system. Export it as a GeoTIFF with one.")
+    x, y = Transformer.from_crs(area.frame.crs, raster.crs.to_wkt(), always_xy=True).transform(*centres.T)
+    inverse = ~raster.transform
+    places = np.array([inverse.d * x + inverse.e * y + inverse.f, inverse.a * x + inverse.b * y + inverse.c])
+    places = places.transpose(0, 2, 1)
+    on_grid = ((places >= 0) & (places <= np.reshape(raster.shape, (2, 1, 1)))).all(axis=0)
+    depth_m = np.full(on_grid.shape, np.nan)
+    if on_grid.any():
+        low = np.maximum(places[:, on_grid].min(axis=1).astype(int) - 1, 0)
+        high = np.minimum(places[:, on_grid].max(axis=1).astype(int) + 2, raster.shape)
+        if (high - low).prod() > MAX_CELLS:
+            raise InputError(f"the area holds more than the limit of {MAX_CELLS:,} cells. Coarsen the grid.")
+        band = raster.read(1, window=Window.from_slices(*zip(low, high, strict=True)), masked=True)
+        values = band.astype(float).filled(np.nan) * raster.scales[0] + raster.offsets[0]
+        depth_m[on_grid] = map_coordinates(values, places[:, on_grid] - low[:, None] - 0.5, order=1, mode="nearest")
+    return depth_m

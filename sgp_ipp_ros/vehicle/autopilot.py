@@ -1,0 +1,189 @@
+"""The seam between flying a route and the link that carries the orders."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+from sgp_ipp_ros.geo.frame import LatLon
+
+
+class LinkError(Exception):
+    """The autopilot did not answer, or refused. Trying again may help."""
+
+
+class StoreFullError(LinkError):
+    """The autopilot has no room for that many items."""
+
+
+class Store(IntEnum):
+    MISSION = 0
+    FENCE = 1
+
+
+class Command(IntEnum):
+    WAYPOINT = 16
+    SET_MODE = 176
+    ENABLE_FENCE = 207
+    SET_CURRENT = 224
+    ARM = 400
+    SET_INTERVAL = 511
+    REQUEST_MESSAGE = 512
+    INCLUSION_VERTEX = 5001
+    EXCLUSION_VERTEX = 5002
+    INCLUSION_CIRCLE = 5003
+    EXCLUSION_CIRCLE = 5004
+
+
+class Frame(IntEnum):
+    GLOBAL = 0
+    ABOVE_HOME = 3
+    ABOVE_BOTTOM = 10
+
+
+class Severity(IntEnum):
+    WARNING = 4
+    INFO = 6
+
+
+class Modes(NamedTuple):
+    manual: int
+    hold: int
+    auto: int
+
+
+ROVER_MODES, SUB_MODES = Modes(manual=0, hold=4, auto=10), Modes(manual=19, hold=2, auto=3)
+ROVER_RTL, ROVER_INITIALISING = 11, 16
+FENCE_BIT, PREARM_BIT = 1 << 20, 1 << 28  # of SYS_STATUS
+
+
+class Item(NamedTuple):
+    """The parts of a mission or fence item that ArduPilot keeps, in the units that it keeps them in."""
+
+    command: int
+    frame: int
+    lat_e7: int
+    lon_e7: int
+    z_cm: int = 0
+    param1: float = 0.0
+
+    @classmethod
+    def at(cls, command: int, frame: int, lat_deg: float, lon_deg: float, z_m: float = 0, param1: float = 0) -> "Item":
+        return cls(command, frame, round(lat_deg * 1e7), round(lon_deg * 1e7), round(z_m * 100), param1)
+
+    @property
+    def position(self) -> LatLon:
+        return LatLon(self.lat_e7 / 1e7, self.lon_e7 / 1e7)
+
+
+def same_items(sent: list[Item], read: list[Item]) -> bool:
+    """Heights pass through float32 and are cut to centimetres, so they may come back one short."""
+    return len(sent) == len(read) and all(
+        a._replace(z_cm=b.z_cm) == b and abs(a.z_cm - b.z_cm) <= 1 for a, b in zip(sent, read, strict=True)
+    )
+
+
+class Ping(NamedTuple):
+    time_s: float
+    range_m: float
+    least_m: float
+    most_m: float
+
+    @property
+    def echo_m(self) -> float:
+        """NaN when out of range, which the sonar reports all the same."""
+        return self.range_m if self.range_m > 0 and self.least_m <= self.range_m <= self.most_m else math.nan
+
+
+@dataclass
+class Telemetry:
+    """The latest of what the autopilot has said. `time_s` is on its clock, and `heard_s` on the link's."""
+
+    heard_s: float = -math.inf
+    heartbeats: int = 0
+    is_submarine: bool = False
+    mode: int = -1
+    armed: bool = False
+    time_s: float = 0.0
+    position: LatLon | None = None
+    depth_m: float = 0.0
+    has_gps: bool = False
+    has_estimate: bool = False
+    home: LatLon | None = None
+    can_arm: bool = False
+    complaint: str = ""
+    fence_enabled: bool = False
+    battery_percent: float | None = None
+    current_item: int = 0
+    reached_item: int = 0
+    last_item: int | None = None
+    complete: bool = False
+
+    @property
+    def modes(self) -> Modes:
+        return SUB_MODES if self.is_submarine else ROVER_MODES
+
+    @property
+    def has_fix(self) -> bool:
+        return self.position is not None and self.has_estimate and (self.has_gps or self.is_submarine)
+
+    def note_heartbeat(self, now_s: float, mode: int, armed: bool) -> None:
+        self.heard_s, self.mode, self.armed = now_s, mode, armed
+        self.heartbeats += 1
+
+    def note_status(self, enabled: int, healthy: int, battery_percent: float) -> None:
+        # With its checks switched off, ArduPilot clears the pre-arm bit among the enabled ones.
+        self.can_arm = bool(healthy & PREARM_BIT or not enabled & PREARM_BIT)
+        self.fence_enabled = bool(enabled & FENCE_BIT)
+        self.battery_percent = battery_percent if battery_percent >= 0 else None
+
+    def note_estimate(self, absolute: bool, relative: bool, held: bool) -> None:
+        # A submarine on its DVL knows only how far it has come from the origin.
+        self.has_estimate = (absolute or (relative and self.is_submarine)) and not held
+
+    def note_position(self, lat_deg: float, lon_deg: float) -> None:
+        known = abs(lat_deg) <= 90 and abs(lon_deg) <= 180 and (lat_deg, lon_deg) != (0, 0)
+        self.position = LatLon(lat_deg, lon_deg) if known else None
+
+    def note_text(self, text: str) -> None:
+        if text.startswith(("PreArm", "Arm:")):
+            self.complaint = text
+
+
+class Listener(Protocol):
+    """Told of every measurement as it comes, also in the middle of an upload."""
+
+    def on_pose(self, time_s: float, position: LatLon | None, depth_m: float, heading_deg: float) -> None: ...
+
+    def on_ping(self, ping: Ping) -> None: ...
+
+
+class Autopilot(Protocol):
+    """Every call that waits keeps `telemetry` fresh meanwhile, and raises `LinkError` when it gives up."""
+
+    telemetry: Telemetry
+
+    def now(self) -> float:
+        """Seconds on the link's clock, which never jumps."""
+
+    def wait(self, seconds: float) -> None: ...
+
+    def write(self, store: Store, items: list[Item]) -> None: ...
+
+    def read(self, store: Store) -> list[Item]: ...
+
+    def command(self, command: Command, *parameters: float) -> bool:
+        """Whether the autopilot accepted it."""
+
+    def ask_for_mode(self, mode: int) -> None:
+        """Ask once. Only telemetry tells whether the mode has changed."""
+
+    def parameter(self, name: str) -> float: ...
+
+    def tell(self, text: str, severity: Severity) -> None:
+        """Show the text at the ground station."""
+
+    def give_origin(self, origin: LatLon) -> None: ...
+
+    def give_motion(self, seconds: float, forward_mps: float, right_mps: float, down_mps: float) -> None:
+        """The DVL's velocity over the last `seconds`. Any thread may call this."""

@@ -1,0 +1,293 @@
+"""Flying routes one after another, stopping when something is wrong and yielding when the operator steps in."""
+
+import logging
+from collections import deque
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from sgp_ipp_ros.formats.journal import Journal
+from sgp_ipp_ros.geo.area import Area
+from sgp_ipp_ros.geo.frame import LatLon
+from sgp_ipp_ros.support.errors import InputError
+from sgp_ipp_ros.vehicle import geofence
+from sgp_ipp_ros.vehicle.autopilot import Autopilot, Command, Frame, Item, LinkError, Severity
+from sgp_ipp_ros.vehicle.helm import Helm, OverruledError
+from sgp_ipp_ros.vehicle.passage import Passage, Reckoning
+from sgp_ipp_ros.vehicle.preflight import NotReadyError, Preflight
+from sgp_ipp_ros.vehicle.route import Progress, Route, State
+from sgp_ipp_ros.vehicle.settings import FlightSettings
+from sgp_ipp_ros.vehicle.watchdog import Watchdog
+
+log = logging.getLogger(__name__)
+
+JOURNAL = "mission_journal.json"
+ORDERS = ("start", "pause", "resume", "abort", "return")
+ARRIVED_M = 8.0  # a loitering boat drifts, and one that meets its fence stops short
+RETRY_S = 1.0
+REPEAT_S = 30.0  # a ground station may connect late, or miss a packet
+
+
+class Entry(BaseModel):
+    state: State = State.WAITING
+    detail: str = ""
+    started: bool = False
+    expected_modes: set[int] = set()
+    reckoning: Reckoning | None = None
+
+
+class Flight:
+    """Call `step` often. Other threads may call `follow`, `order` and `watchdog.hear`, and read `progress`."""
+
+    def __init__(self, autopilot: Autopilot, settings: FlightSettings, area: Area | None, folder: Path) -> None:
+        self._autopilot, self._telemetry, self._settings = autopilot, autopilot.telemetry, settings
+        self._preflight, self._helm = Preflight(autopilot, settings, area), Helm(autopilot)
+        self.watchdog, self.journal = Watchdog(autopilot, settings), Journal(folder / JOURNAL, Entry)
+        self._entry = self.journal.load() or Entry(started=settings.autostart)
+        self._helm.expected = self._entry.expected_modes
+        self._passage: Passage | None = None
+        self._orders, self._offered = deque[str](), deque[Route](maxlen=1)
+        self._told, self._told_s, self._mode_seen = "", 0.0, -1
+        self.detail = ""
+
+    @property
+    def area(self) -> Area | None:
+        return self._preflight.area
+
+    @property
+    def commanded(self) -> list[LatLon]:
+        return self._entry.reckoning.path if self._entry.reckoning else []
+
+    @property
+    def progress(self) -> Progress:
+        brief, reckoning = Progress(self._entry.state, self.detail, self._telemetry.position), self._entry.reckoning
+        if reckoning is None:
+            return brief
+        reached, total = reckoning.reached, len(reckoning.path)
+        figures = reckoning.route.number, reached, total, reckoning.distance_m, reached == total, reckoning.cut_short
+        return Progress(brief.state, brief.detail, brief.position, *figures)
+
+    def follow(self, route: Route) -> None:
+        self._offered.append(route)
+
+    def order(self, order: str) -> None:
+        """Queue one of `ORDERS`, or refuse it."""
+        if order == "resume" and self._entry.state not in (State.PAUSED, State.YIELDED):
+            raise InputError(f"there is nothing to resume: the mission is {self._entry.state.value}.")
+        if order in ("abort", "return") and self._entry.reckoning is None:
+            raise InputError("the survey has not begun. Pause it instead.")
+        self._orders.append(order)
+
+    def step(self) -> None:
+        try:
+            self._say(self._decide() or self._entry.detail)
+        except OverruledError as error:
+            self._helm.expected = set()
+            self._enter(State.YIELDED, f"yielding: {error}. Switch to AUTO or call resume to go on.")
+        except NotReadyError as error:
+            self._say(str(error))
+        except (InputError, LinkError) as error:
+            self._say(str(error))
+            self._autopilot.wait(RETRY_S)
+        self._mode_seen = self._telemetry.mode if self._telemetry.armed else -1
+
+    def _decide(self) -> str | None:
+        """One round of decisions. Returns a passing remark, if there is one."""
+        reconnected = self._preflight.connect()
+        area = self._preflight.settled_area()
+        if self._passage is None and self._entry.reckoning:
+            self._passage = Passage(area, self._entry.reckoning)
+        if reconnected:
+            self._recover()
+        self._track()
+        if self._entry.state is State.YIELDED and self._is_handed_back():
+            self._orders.append("resume")
+        self._helm.check()
+        while self._orders:
+            self._obey(self._orders.popleft())
+        self._take_route(area)
+
+        state = self._entry.state
+        if state in (State.HOLDING, State.PAUSED) and self._helm.expected:
+            self._helm.hold()
+        if state in (State.WAITING, State.HOLDING) or (state is State.READY and not self._helm.expected):
+            self._prepare()
+        elif state is State.LOADING and self._passage:
+            self._load(self._passage)
+        elif state is State.FLYING and self._passage:
+            if verdict := self._verdict(self._passage):
+                self._enter(*verdict)
+            elif self.watchdog.sonar_is_frozen(self._passage.reckoning.distance_m):
+                return "the sonar's reading is frozen. Check it."
+        return None
+
+    def _recover(self) -> None:
+        """After a restart or a break in the link, trust the running mission only if it is still ours."""
+        self.watchdog.forgive()
+        if self._entry.state is State.FLYING and not self._autopilot_holds_our_part():
+            raise OverruledError("the autopilot holds another mission")
+
+    def _track(self) -> None:
+        telemetry, passage = self._telemetry, self._passage
+        if passage is None or telemetry.position is None or not telemetry.has_fix:
+            return
+        reckoning, (first, last) = passage.reckoning, passage.reckoning.stored
+        before = reckoning.reached
+        if self._entry.state is State.FLYING and telemetry.armed and telemetry.last_item in (None, last - first):
+            reckoning.reached = max(before, min(first + telemetry.current_item - 1, last - 1))
+            if (
+                self._claims_completion(last - first)
+                and passage.to_waypoint_m(telemetry.position, last - 1) <= ARRIVED_M
+            ):
+                reckoning.reached = last - 1
+        if passage.travel(telemetry.position) or reckoning.reached > before:
+            self._save()
+
+    def _is_handed_back(self) -> bool:
+        """Whether the operator has just switched to AUTO, with no mission of their own."""
+        telemetry, reckoning = self._telemetry, self._entry.reckoning
+        if not (reckoning and telemetry.armed and telemetry.mode == telemetry.modes.auto != self._mode_seen):
+            return False
+        return self._autopilot_holds_our_part() or (reckoning.stored == (0, 0) and not self.progress.finished)
+
+    def _obey(self, order: str) -> None:
+        telemetry, passage = self._telemetry, self._passage
+        if order == "start":
+            self._entry.started = True
+        elif order == "pause" and self._entry.state is not State.YIELDED:
+            self._enter(State.PAUSED, "paused. Call resume to go on.")
+        elif order == "abort" and passage:
+            passage.abandon()
+            if self._entry.state is not State.YIELDED:
+                self._enter(State.PAUSED, "aborted. Take the helm, or call return.")
+        elif order in ("resume", "return"):
+            if order == "return" and passage:
+                passage.turn_for_home()
+            if self._entry.state is State.YIELDED and telemetry.armed:
+                self._helm.expected = {telemetry.mode}
+            self._go_on("returning home" if order == "return" else "resuming")
+        self._save()
+
+    def _take_route(self, area: Area) -> None:
+        current = self._entry.reckoning
+        route = self._offered.pop() if self._offered else None
+        if route is None or (current and (current.cut_short or route.number <= current.route.number)):
+            return
+        try:
+            self._passage = Passage.of(area, route)
+        except InputError as error:
+            self._enter(self._entry.state, f"route {route.number} is refused: {error}")
+            return
+        self._entry.reckoning = self._passage.reckoning
+        if self._entry.state in (State.READY, State.LOADING, State.FLYING):
+            self._go_on(f"taking the {route.name} path")
+        self._save()
+
+    def _go_on(self, why: str) -> None:
+        """Go through the checks again. A mission that is running meanwhile is stopped first."""
+        running = self._helm.expected and self._entry.state is not State.READY
+        self._enter(State.HOLDING if running else State.WAITING, why)
+
+    def _prepare(self) -> None:
+        passage = self._passage
+        going_home = passage is not None and passage.reckoning.cut_short
+        if self._entry.state is State.READY:
+            self._entry.state = State.WAITING  # unless the checks still pass
+        self._preflight.require_fit()
+        # Where the bottom is out of range, waiting for an echo would never end.
+        alive = not self.watchdog.sonar_is_silent if self._helm.expected else self.watchdog.sonar_sees_bottom
+        if not (alive or going_home):
+            raise NotReadyError("waiting for soundings. Check the sonar and the logger.")
+        if not self._entry.started:
+            raise NotReadyError("waiting for the start service")
+        if passage and not passage.finished and not going_home:
+            geofence.require_clear(self._autopilot, passage.fence)
+        self._preflight.require_armed()
+        if passage and not passage.finished:
+            self._enter(State.LOADING, "uploading the mission")
+        elif passage:
+            self._enter(State.READY, "stopped" if going_home else "ready for the next path")
+        else:
+            self._entry.state, self._entry.detail = State.READY, "ready, and waiting for the planner"
+
+    def _load(self, passage: Passage) -> None:
+        reckoning, telemetry = passage.reckoning, self._telemetry
+        # Written first, so that after a restart our own changes of mode are not taken for the operator's.
+        self._helm.expected = {*(self._helm.expected or [telemetry.mode]), telemetry.modes.hold}
+        reckoning.stored = (0, 0)
+        self._save()
+        self._helm.hold()
+        passage.rejoin(self._preflight.position())
+        self._save()
+        count = self._helm.load(self._items(reckoning.path[reckoning.reached :]))
+        reckoning.stored = reckoning.reached, reckoning.reached + count
+        self._helm.check()
+        if self._orders:
+            return
+        self._helm.expected.add(telemetry.modes.auto)
+        self._save()
+        self._helm.go()
+        self.watchdog.forgive()
+        self._enter(
+            State.FLYING, "returning home" if reckoning.cut_short else f"flying the {reckoning.route.name} path"
+        )
+
+    def _verdict(self, passage: Passage) -> tuple[State, str] | None:
+        """Why the vehicle should not simply fly on, if there is a reason."""
+        telemetry, watchdog, reckoning = self._telemetry, self.watchdog, passage.reckoning
+        position, (first, last) = telemetry.position, reckoning.stored
+        if telemetry.last_item not in (None, last - first):
+            raise OverruledError("the autopilot holds another mission")
+        if position is None or not telemetry.has_fix:
+            return State.HOLDING, "holding: the position is lost"
+        to_go_m = passage.to_waypoint_m(position, reckoning.reached)
+        stalled, complete = watchdog.is_stalled(reckoning.reached, to_go_m), self._claims_completion(last - first)
+        if (stalled or complete) and reckoning.reached == last - 1 and to_go_m <= ARRIVED_M:
+            reckoning.reached = last
+            if not passage.finished:
+                return State.LOADING, "uploading the next part"
+            return State.READY, "stopped" if reckoning.cut_short else f"the {reckoning.route.name} path is flown"
+        if complete:
+            return State.PAUSED, "holding: the autopilot reports complete, far from the end. Call resume."
+        if stalled:
+            return State.PAUSED, "holding: no headway. Check for weed, ground or a fence, then resume."
+        if reckoning.cut_short:
+            return None
+        if watchdog.battery_is_low(reckoning.distance_m, lambda: passage.way_home_m(position)):
+            passage.turn_for_home()
+            return State.HOLDING, "the battery is low: returning home"
+        if watchdog.sonar_is_silent:
+            return State.HOLDING, "holding: no soundings. Check the sonar and the logger."
+        if passage.is_overrunning(position):
+            return State.LOADING, "shortening the path to keep the budget"
+        return None
+
+    def _claims_completion(self, last_item: int) -> bool:
+        return self._telemetry.complete or self._telemetry.reached_item == last_item
+
+    def _autopilot_holds_our_part(self) -> bool:
+        reckoning = self._entry.reckoning
+        return reckoning is not None and self._helm.has_stored(self._items(reckoning.path[slice(*reckoning.stored)]))
+
+    def _items(self, waypoints: list[LatLon]) -> list[Item]:
+        height_m, depth_m = self._settings.height_m, self._settings.depth_m or 0
+        frame, z_m = (Frame.ABOVE_BOTTOM, height_m) if height_m else (Frame.ABOVE_HOME, -depth_m)
+        return [Item.at(Command.WAYPOINT, frame, *waypoint, z_m) for waypoint in waypoints]
+
+    def _enter(self, state: State, detail: str) -> None:
+        self._entry.state, self._entry.detail = state, detail
+        self._save()
+        self._say(detail)
+
+    def _save(self) -> None:
+        self._entry.expected_modes = self._helm.expected
+        self.journal.save(self._entry)
+
+    def _say(self, detail: str) -> None:
+        calm = self._entry.state in (State.READY, State.LOADING, State.FLYING) and detail == self._entry.detail
+        self.detail, now_s = detail, self._autopilot.now()
+        if detail != self._told:
+            log.log(logging.INFO if calm or self._entry.state is State.WAITING else logging.WARNING, detail)
+        if detail != self._told or (not calm and now_s - self._told_s > REPEAT_S):
+            self._told, self._told_s = detail, now_s
+            self._autopilot.tell(f"SGP: {detail}", Severity.INFO if calm else Severity.WARNING)

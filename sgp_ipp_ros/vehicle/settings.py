@@ -1,0 +1,37 @@
+"""What a user allows the flight to do."""
+
+from pydantic import Field, model_validator
+
+from sgp_ipp_ros.geo.frame import Position
+from sgp_ipp_ros.support.settings import Settings
+
+
+class FlightSettings(Settings):
+    upload_fence: bool = False
+    """Put the area on the autopilot as its fence, and enable it."""
+    replace_fence: bool = False
+    """Let the upload replace a different fence that is already there."""
+    arm: bool = False
+    """Arm the vehicle once the checks pass. Otherwise the operator does."""
+    autostart: bool = True
+    """Start as soon as the vehicle is armed and the checks pass. Otherwise wait for the start service."""
+    depth_m: float | None = Field(default=None, ge=0.1, le=11_000)
+    """A submarine's depth below the surface, in metres."""
+    height_m: float | None = Field(default=None, ge=0.1, le=1000)
+    """A submarine's height above the bottom, in metres, in place of a depth."""
+    origin: Position | None = None
+    """LAT,LON where a submarine without GPS is launched."""
+    rate_hz: float = Field(default=10.0, ge=1, le=20)
+    """How often the autopilot sends position and range."""
+    sonar_timeout_s: float = Field(default=5.0, ge=0)
+    """Hold after this long without a reading. 0 flies without a sonar."""
+    stall_timeout_s: float = Field(default=30.0, ge=5)
+    """Hold after this long without getting nearer to the next waypoint."""
+    battery_reserve_percent: float = Field(default=20.0, ge=0, le=95)
+    """Turn for home in time to arrive with this much. 0 ignores the battery."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "FlightSettings":
+        if self.depth_m and self.height_m:
+            raise ValueError("depth_m and height_m are both set. Give only one.")
+        return self

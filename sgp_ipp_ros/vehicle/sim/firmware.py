@@ -1,0 +1,177 @@
+"""The simulated autopilot as a link sees it: commands in, telemetry out."""
+
+import cmath
+import math
+from collections.abc import Callable
+from typing import Any
+
+from sgp_ipp_ros.geo.frame import LatLon
+from sgp_ipp_ros.mapping.bottom import Bottom
+from sgp_ipp_ros.vehicle.autopilot import FENCE_BIT, PREARM_BIT, ROVER_INITIALISING, Command, Store
+from sgp_ipp_ros.vehicle.sim.hull import Hull, HullSettings
+from sgp_ipp_ros.vehicle.sim.navigator import Navigator
+from sgp_ipp_ros.vehicle.wire import Wire, mavlink
+
+TICK_S = 0.05
+BOOTED_S, FIX_S, ARMABLE_S, NAVIGATING_S = 3.0, 10.0, 24.0, 42.0
+SONAR_REPEATS_S, OPERATOR_LOST_S, DVL_LOST_S = 3.0, 4.0, 5.0
+SONAR_LIMITS_CM = 20, 65_000
+OPERATOR = 255
+FASTEST_HZ = 40
+
+
+class Firmware:
+    """Tests may set `sonar` to "silent" or "frozen", and clear `gps`."""
+
+    def __init__(self, bottom: Bottom, launch: LatLon, settings: HullSettings, system: int = 1) -> None:
+        self._system, self._submarine, self._outbox = system, settings.submarine, list[bytes]()
+        self._wire = Wire(system, mavlink.MAV_COMP_ID_AUTOPILOT1, self._outbox.append)
+        self.hull = Hull(bottom, complex(*bottom.grid.frame.to_metres(launch)), settings)
+        self.navigator = Navigator(self._wire, self.hull, bottom.grid.frame, settings.submarine)
+        self.time_s, self.sonar, self.gps = 0.0, "working", settings.gps
+        self._range_cm, self._pinged_s = 0, -math.inf
+        self._has_origin, self._moved_s, self._operator_s = False, -math.inf, math.inf
+        self._streams: dict[int, Callable[[], Any]] = {
+            mavlink.MAVLINK_MSG_ID_HEARTBEAT: self._heartbeat,
+            mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._status,
+            mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: self._gps,
+            mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: self._estimator,
+            mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: self._position,
+            mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR: self._distance,
+            mavlink.MAVLINK_MSG_ID_RANGEFINDER: lambda: mavlink.MAVLink_rangefinder_message(self._range_cm / 100, 0),
+            mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: self._mission,
+            mavlink.MAVLINK_MSG_ID_HOME_POSITION: self._home,
+        }
+        self._interval_s, self._due_s = dict.fromkeys(self._streams, 1.0), dict.fromkeys(self._streams, 0.0)
+
+    def sent(self) -> list[bytes]:
+        """The packets sent since the last call."""
+        packets, self._outbox[:] = self._outbox[:], []
+        return packets
+
+    def tick(self) -> None:
+        self.time_s += TICK_S
+        navigator = self.navigator
+        if self.gps:
+            navigator.believed = self.hull.place + self.hull.gps_error
+        if self._submarine and navigator.armed and self.time_s - self._operator_s > OPERATOR_LOST_S:
+            navigator.disarm()
+        navigator.stores.tick(self.time_s)
+        navigator.tick(TICK_S)
+        for kind, due_s in self._due_s.items():
+            if self.time_s >= due_s - 1e-6:
+                self._due_s[kind] = max(due_s + self._interval_s[kind], self.time_s)
+                if message := self._streams[kind]():
+                    self._wire.send(message)
+
+    def receive(self, data: bytes) -> None:
+        for message in self._wire.parse(data):
+            if getattr(message, "target_system", 0) in (0, self._system):
+                self._handle(message)
+
+    def _handle(self, message: Any) -> None:
+        navigator, sender = self.navigator, (message.get_srcSystem(), message.get_srcComponent())
+        match message.get_type():
+            case "HEARTBEAT" if sender[0] == OPERATOR:
+                self._operator_s = self.time_s
+            case "COMMAND_LONG":
+                accepted = self._obey(message.command, message.param1, message.param2)
+                result = mavlink.MAV_RESULT_ACCEPTED if accepted else mavlink.MAV_RESULT_FAILED
+                self._wire.send(mavlink.MAVLink_command_ack_message(message.command, result, 0, 0, *sender))
+            case "PARAM_SET" | "PARAM_REQUEST_READ" if message.param_id in navigator.parameters:
+                name, parameters = message.param_id, navigator.parameters
+                parameters[name] = getattr(message, "param_value", parameters[name])
+                kind = mavlink.MAV_PARAM_TYPE_REAL32
+                self._wire.send(mavlink.MAVLink_param_value_message(name.encode(), parameters[name], kind, 3, 65535))
+            case "SET_GPS_GLOBAL_ORIGIN" if not (self._has_origin or self.gps):
+                self._has_origin = True
+                navigator.believed = navigator.place_of(LatLon(message.latitude / 1e7, message.longitude / 1e7))
+            case "VISION_POSITION_DELTA" if not self.gps:
+                forward_m, right_m, _ = message.position_delta
+                navigator.believed += complex(forward_m, -right_m) * cmath.rect(1, self.hull.course_rad)
+                self._moved_s = self.time_s
+            case _ if getattr(message, "mission_type", None) in (Store.MISSION, Store.FENCE):
+                navigator.stores.handle(message)
+
+    def _obey(self, command: int, first: float, second: float) -> bool:
+        navigator = self.navigator
+        match command:
+            case Command.ARM if not first:
+                navigator.disarm()
+            case Command.ARM if navigator.armed or self._can_arm:
+                if not navigator.armed:
+                    navigator.arm()
+            case Command.SET_MODE if second != navigator.modes.auto or self._is_navigating:
+                navigator.set_mode(int(second))
+                self._wire.send(self._heartbeat())
+            case Command.SET_CURRENT:
+                return navigator.set_current(int(first))
+            case Command.ENABLE_FENCE:
+                navigator.fence_enabled = bool(first)
+            case Command.SET_INTERVAL if first in self._streams and second >= 1e6 / FASTEST_HZ:
+                self._interval_s[int(first)], self._due_s[int(first)] = second / 1e6, self.time_s
+            case _:
+                return False
+        return True
+
+    @property
+    def _is_navigating(self) -> bool:
+        reckoning = self._has_origin and self.time_s - self._moved_s < DVL_LOST_S
+        return self.time_s > NAVIGATING_S and (self.gps or reckoning)
+
+    @property
+    def _can_arm(self) -> bool:
+        inside = self.navigator.is_inside_fence(self.navigator.believed)
+        return self.time_s > ARMABLE_S and self.sonar != "silent" and inside
+
+    @property
+    def _time_ms(self) -> int:
+        return round(self.time_s * 1000)
+
+    def _heartbeat(self) -> Any:
+        kind = mavlink.MAV_TYPE_SUBMARINE if self._submarine else mavlink.MAV_TYPE_SURFACE_BOAT
+        flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | mavlink.MAV_MODE_FLAG_SAFETY_ARMED * self.navigator.armed
+        mode = self.navigator.mode if self.time_s > BOOTED_S or self._submarine else ROVER_INITIALISING
+        state = mavlink.MAV_STATE_ACTIVE
+        return mavlink.MAVLink_heartbeat_message(kind, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, flags, mode, state, 3)
+
+    def _status(self) -> Any:
+        fence = FENCE_BIT * bool(self.navigator.fence_enabled or self.navigator.parameters["FENCE_ENABLE"])
+        sensors = PREARM_BIT | FENCE_BIT, PREARM_BIT | fence, PREARM_BIT * self._can_arm | FENCE_BIT
+        return mavlink.MAVLink_sys_status_message(*sensors, 0, 12_600, -1, int(self.hull.battery_percent), *[0] * 6)
+
+    def _gps(self) -> Any:
+        fix = mavlink.GPS_FIX_TYPE_3D_FIX if self.gps and self.time_s > FIX_S else mavlink.GPS_FIX_TYPE_NO_FIX
+        return mavlink.MAVLink_gps_raw_int_message(self._time_ms * 1000, fix, *[0] * 8)
+
+    def _estimator(self) -> Any:
+        known = mavlink.EKF_POS_HORIZ_REL | mavlink.EKF_POS_HORIZ_ABS * self.gps
+        flags = known if self._is_navigating else mavlink.EKF_CONST_POS_MODE
+        return mavlink.MAVLink_ekf_status_report_message(flags, *[0] * 5)
+
+    def _position(self) -> Any:
+        located = self.time_s > FIX_S and (self.gps or self._has_origin or self.navigator.armed > self._submarine)
+        position = self.navigator.position_of(self.navigator.believed) if located else (0, 0)
+        lat_lon_e7, z_mm = (round(degrees * 1e7) for degrees in position), round(-1000 * self.hull.depth_m)
+        heading = round(self.hull.heading_deg * 100) % 36_000
+        return mavlink.MAVLink_global_position_int_message(self._time_ms, *lat_lon_e7, z_mm, z_mm, 0, 0, 0, heading)
+
+    def _distance(self) -> Any:
+        if self.sonar != "silent":
+            self._pinged_s = self.time_s
+        if self.sonar == "working":
+            self._range_cm = min(max(round(self.hull.ping() * 100), 0), 65_535)
+        if self.time_s - self._pinged_s > SONAR_REPEATS_S:
+            return None
+        mounting = mavlink.MAV_DISTANCE_SENSOR_ULTRASOUND, 0, mavlink.MAV_SENSOR_ROTATION_PITCH_270
+        return mavlink.MAVLink_distance_sensor_message(self._time_ms, *SONAR_LIMITS_CM, self._range_cm, *mounting, 0)
+
+    def _mission(self) -> Any:
+        navigator = self.navigator
+        total = max(len(navigator.stores.items[Store.MISSION]) - 1, 0)
+        state = navigator.mission_state if total else mavlink.MISSION_STATE_NO_MISSION
+        return mavlink.MAVLink_mission_current_message(navigator.current, total, state, 0)
+
+    def _home(self) -> Any:
+        home = self.navigator.stores.home
+        return home.lat_e7 and mavlink.MAVLink_home_position_message(*home[2:4], 0, 0, 0, 0, [1, 0, 0, 0], 0, 0, 0)

@@ -1,0 +1,131 @@
+"""ArduPilot's modes, mission and fence, as far as a survey meets them."""
+
+import cmath
+import math
+
+import shapely
+
+from sgp_ipp_ros.geo.area import Area
+from sgp_ipp_ros.geo.frame import LatLon, LocalFrame
+from sgp_ipp_ros.support.errors import InputError
+from sgp_ipp_ros.vehicle import geofence
+from sgp_ipp_ros.vehicle.autopilot import ROVER_MODES, ROVER_RTL, SUB_MODES, Command, Frame, Item, Store
+from sgp_ipp_ros.vehicle.sim.hull import Hull
+from sgp_ipp_ros.vehicle.sim.stores import Stores
+from sgp_ipp_ros.vehicle.wire import Wire, mavlink
+
+WAYPOINT_RADIUS_M = 0.6
+STOPS_SHORT_M = 2.0
+
+
+class Navigator:
+    def __init__(self, wire: Wire, hull: Hull, frame: LocalFrame, submarine: bool) -> None:
+        self._wire, self._hull, self._frame, self._submarine = wire, hull, frame, submarine
+        self.stores = Stores(wire, self._store_changed, lambda: self.mission_state == mavlink.MISSION_STATE_ACTIVE)
+        self.parameters = {"FENCE_ENABLE": 0.0, "FENCE_TYPE": 6.0, "FENCE_RADIUS": 300.0}
+        self.modes = SUB_MODES if submarine else ROVER_MODES
+        self.mode, self.armed, self.fence_enabled, self.breaches = self.modes.manual, False, False, 0
+        self.current, self.mission_state = 0, mavlink.MISSION_STATE_NOT_STARTED
+        self.believed = self.home = hull.place
+        self.throttle_mps = 0.0  # the operator's, in MANUAL
+        self._leg: tuple[complex, complex] | None = None
+        self._target = self.stores.home
+        self._fence: Area | None = None
+        self._loitering, self._was_inside = False, True
+
+    def place_of(self, position: LatLon) -> complex:
+        return complex(*self._frame.to_metres(position))
+
+    def position_of(self, place: complex) -> LatLon:
+        return LatLon(*self._frame.to_degrees([place.real, place.imag]).tolist())
+
+    def set_mode(self, mode: int) -> None:
+        if mode != self.mode:
+            self.mode, self._loitering = mode, False
+            self._leg = (self.believed, self.home) if mode == ROVER_RTL and not self._submarine else None
+            if self.mission_state == mavlink.MISSION_STATE_ACTIVE:
+                self.mission_state = mavlink.MISSION_STATE_NOT_STARTED
+            if mode == self.modes.auto:
+                self._begin(1 if self.mission_state == mavlink.MISSION_STATE_COMPLETE else max(self.current, 1))
+
+    def arm(self) -> None:
+        self.armed, self.home = True, self.believed
+        self.stores.home = Item.at(Command.WAYPOINT, Frame.GLOBAL, *self.position_of(self.home))
+
+    def disarm(self) -> None:
+        self.armed = False
+        if self._submarine and self.mode == self.modes.auto:  # ArduSub then claims to have finished
+            self._wire.send(mavlink.MAVLink_mission_item_reached_message(len(self.stores.items[Store.MISSION]) - 1))
+            self.finish()
+
+    def set_current(self, index: int) -> bool:
+        if not 0 <= index < len(self.stores.items[Store.MISSION]):
+            return False
+        self.current, self.mission_state = max(index, 1), mavlink.MISSION_STATE_NOT_STARTED
+        if self.mode == self.modes.auto:
+            self._begin(self.current)
+        return True
+
+    def finish(self) -> None:
+        self._leg, self._loitering, self.mission_state = None, True, mavlink.MISSION_STATE_COMPLETE
+
+    def is_inside_fence(self, place: complex) -> bool:
+        if not (self.fence_enabled or self.parameters["FENCE_ENABLE"]):
+            return True
+        types = int(self.parameters["FENCE_TYPE"])
+        if types & geofence.CIRCLE_TYPE and abs(place - self.home) > self.parameters["FENCE_RADIUS"]:
+            return False
+        if not (types & geofence.POLYGON_TYPE and self._fence):
+            return True
+        return bool(shapely.intersects_xy(self._fence.water, place.real, place.imag))
+
+    def tick(self, seconds: float) -> None:
+        hull, leg = self._hull, self._leg
+        inside = self.is_inside_fence(self.believed)
+        if self.armed and self._was_inside and not inside:
+            self.breaches += 1
+            self.set_mode(self.modes.hold if self._submarine else ROVER_RTL)
+        self._was_inside = inside
+        if not self.armed or leg is None or self._loitering:
+            hull.drive(seconds, self.throttle_mps if self.armed and self.mode == self.modes.manual else 0)
+            return
+        to_go = leg[1] - self.believed
+        braking_m = STOPS_SHORT_M + hull.speed_mps**2 / 2
+        if not self.is_inside_fence(self.believed + cmath.rect(min(braking_m, abs(to_go)), cmath.phase(to_go))):
+            hull.drive(seconds, 0)  # and says nothing
+            return
+        z_m = self._target.z_cm / 100
+        depth_m = (hull.bottom_m - z_m if self._target.frame == Frame.ABOVE_BOTTOM else -z_m) if self._submarine else 0
+        hull.dive(seconds, depth_m)
+        if abs(to_go) > WAYPOINT_RADIUS_M:
+            hull.follow(seconds, self.believed, leg)
+        else:
+            hull.drive(seconds, 0)
+            if self.mode == self.modes.auto and math.isclose(hull.depth_m, max(depth_m, 0), abs_tol=0.5):
+                self._wire.send(mavlink.MAVLink_mission_item_reached_message(self.current))
+                self._begin(self.current + 1, leg[1])
+
+    def _begin(self, index: int, start: complex | None = None) -> None:
+        items = self.stores.items[Store.MISSION]
+        flyable = (at for at in range(index, len(items)) if self._is_flyable(items[at]))
+        if (found := next(flyable, None)) is None:
+            self.finish()
+            return
+        self.current, self._target, self.mission_state = found, items[found], mavlink.MISSION_STATE_ACTIVE
+        self._leg = self.believed if start is None else start, self.place_of(self._target.position)
+
+    def _is_flyable(self, item: Item) -> bool:
+        above_water = self._submarine and item.frame == Frame.ABOVE_HOME and item.z_cm > 0
+        return item.command == Command.WAYPOINT and not above_water
+
+    def _store_changed(self, store: Store) -> None:
+        items = self.stores.items[store]
+        if store is Store.FENCE:
+            try:
+                self._fence = geofence.area_of(items).in_frame(self._frame)
+                shapely.prepare(self._fence.water)
+            except InputError:
+                self._fence = None
+        elif self.mission_state == mavlink.MISSION_STATE_ACTIVE and self.current < len(items):
+            self._hull.speed_mps /= 2
+            self._begin(self.current)

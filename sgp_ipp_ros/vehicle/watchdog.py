@@ -1,0 +1,71 @@
+"""Noticing what the autopilot does not report: a dead sonar, a stalled vehicle, a battery that will not last."""
+
+import math
+from collections.abc import Callable
+
+from sgp_ipp_ros.vehicle.autopilot import Autopilot
+from sgp_ipp_ros.vehicle.settings import FlightSettings
+
+FROZEN_M = 30.0  # no real bottom gives the same reading to the last digit for so long
+HEADWAY_M = 1.0
+BATTERY_EVERY_S = 5.0
+MEASURABLE_PERCENT = 3.0
+
+
+class Watchdog:
+    def __init__(self, autopilot: Autopilot, settings: FlightSettings) -> None:
+        self._autopilot, self._telemetry, self._settings = autopilot, autopilot.telemetry, settings
+        self._reading, self._heard_s, self._echo_s = math.nan, -math.inf, -math.inf
+        self._changed, self._changed_at_m = False, 0.0
+        self._battery_checked_s = -math.inf
+        self._battery_from: tuple[float, float] | None = None
+        self._mark = (-1, 0.0, 0.0, 0.0)
+
+    def hear(self, reading: float) -> None:
+        """A reading has been recorded. NaN says that the sonar is alive but found no bottom."""
+        self._heard_s = self._autopilot.now()
+        if math.isfinite(reading):
+            self._changed |= reading != self._reading
+            self._reading, self._echo_s = reading, self._heard_s
+
+    def forgive(self) -> None:
+        """Start every clock again, after a time in which nothing could have been heard or no headway made."""
+        self._heard_s, self._mark = self._autopilot.now(), (-1, 0.0, 0.0, 0.0)
+
+    @property
+    def sonar_is_silent(self) -> bool:
+        return self._is_stale(self._heard_s)
+
+    @property
+    def sonar_sees_bottom(self) -> bool:
+        return not self._is_stale(self._echo_s)
+
+    def sonar_is_frozen(self, distance_m: float) -> bool:
+        if self._changed or distance_m < self._changed_at_m or not self.sonar_sees_bottom:
+            self._changed, self._changed_at_m = False, distance_m
+        return bool(self._settings.sonar_timeout_s) and distance_m - self._changed_at_m > FROZEN_M
+
+    def is_stalled(self, waypoint: int, to_go_m: float) -> bool:
+        marked_waypoint, marked_to_go_m, marked_depth_m, marked_s = self._mark
+        time_s, depth_m = self._telemetry.time_s, self._telemetry.depth_m
+        headway_m = max(marked_to_go_m - to_go_m, abs(depth_m - marked_depth_m))
+        if waypoint != marked_waypoint or headway_m >= HEADWAY_M or time_s < marked_s:
+            self._mark = waypoint, to_go_m, depth_m, time_s
+            return False
+        return time_s - marked_s > self._settings.stall_timeout_s
+
+    def battery_is_low(self, distance_m: float, way_home_m: Callable[[], float]) -> bool:
+        """Whether the way home, at the rate of use so far, would cut into the reserve."""
+        percent, reserve = self._telemetry.battery_percent, self._settings.battery_reserve_percent
+        if percent is None or not reserve or 0 <= self._telemetry.time_s - self._battery_checked_s < BATTERY_EVERY_S:
+            return False
+        self._battery_checked_s = self._telemetry.time_s
+        if self._battery_from is None or distance_m < self._battery_from[1]:
+            self._battery_from = percent, distance_m
+        used_percent, flown_m = self._battery_from[0] - percent, distance_m - self._battery_from[1]
+        if used_percent >= MEASURABLE_PERCENT and flown_m > 0:
+            percent -= used_percent / flown_m * way_home_m()
+        return percent <= reserve
+
+    def _is_stale(self, moment_s: float) -> bool:
+        return 0 < self._settings.sonar_timeout_s < self._autopilot.now() - moment_s
