@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 INSTALL := "$(VENV)/bin/uv" pip install --quiet --python "$(VENV)/bin/python" --no-deps --compile-bytecode
+QUIET_CMAKE := --no-warn-unused-cli -Wno-dev -DCMAKE_MESSAGE_LOG_LEVEL=WARNING -DCMAKE_INSTALL_MESSAGE=NEVER -DCMAKE_RULE_MESSAGES=OFF
 RUN := scripts/with-env
 
 ifdef ROS_DISTRO
@@ -38,10 +39,13 @@ setup: .venv/colcon/built
 	$(INSTALL) --no-build-isolation --editable .
 	touch $@
 
+# From a copy, because CMake refuses numpy's headers while they lie inside the source folder.
 .venv/colcon/built: .venv/installed CMakeLists.txt package.xml $(wildcard msg/* srv/* launch/*.py config/* resource/* scripts/*)
-	. .venv/bin/activate && $(WHEELS_ENV) colcon --log-base .venv/colcon/log build --paths . \
+	rm -rf .venv/colcon/source && mkdir -p .venv/colcon/source
+	cp -a CMakeLists.txt package.xml config launch msg resource scripts sgp_ipp_ros srv .venv/colcon/source
+	. .venv/bin/activate && $(WHEELS_ENV) colcon --log-base .venv/colcon/log build --paths .venv/colcon/source \
 		--build-base .venv/colcon/build --install-base .venv/colcon/install \
-		--cmake-args --no-warn-unused-cli -Wno-dev -DPython3_EXECUTABLE="$(VENV)/bin/python" $(WHEELS_FLAGS)
+		--cmake-args $(QUIET_CMAKE) -DPython3_EXECUTABLE="$(VENV)/bin/python" $(WHEELS_FLAGS)
 	touch $@
 
 clean:

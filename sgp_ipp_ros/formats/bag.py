@@ -17,6 +17,7 @@ from sgp_ipp_ros.support.errors import InputError
 log = logging.getLogger(__name__)
 
 VERSION = 1
+FOLDER = "bag"  # within a survey's
 LABEL = "sgp_ipp_ros"  # of the metadata record that holds the version
 SAMPLE_TYPE = "sgp_ipp_ros/msg/Sample"
 MAGIC = b"\x89MCAP0\r\n"
@@ -35,6 +36,11 @@ def read_soundings(path: Path) -> Soundings:
         if not is_closed(file):
             log.warning(f"{file} was not closed. All that is intact has been read.")
     return Soundings.of(list(map(sample_of, found)), found[0].quantity)
+
+
+def samples_so_far(folder: Path) -> list[Any]:
+    """The sample messages of a bag that may still be recorded, or not exist yet."""
+    return [message for file in parts(folder) for message in sample_messages(file)]
 
 
 def parts(folder: Path) -> list[Path]:

@@ -3,6 +3,7 @@
 import os
 import struct
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -67,6 +68,10 @@ class BagWriter:
         with self._stream:
             self._writer.finish()
             self.sync()
+
+    def abandon(self) -> None:
+        with suppress(OSError):
+            self._stream.close()
 
     def _metadata(self) -> dict[str, Any]:
         parts = [part for part in self._parts if part.counts]

@@ -14,6 +14,7 @@ from rasterio.windows import Window
 from scipy.ndimage import map_coordinates
 
 from sgp_ipp_ros.geo.area import Area
+from sgp_ipp_ros.geo.frame import LocalFrame
 from sgp_ipp_ros.mapping.bottom import Bottom
 from sgp_ipp_ros.mapping.grid import MAX_CELLS, Grid, filled
 from sgp_ipp_ros.mapping.reconstruction import DepthMap
@@ -46,6 +47,15 @@ def write_bands(file: Path, grid: Grid, bands: dict[str, Array], unit: str = "m"
             raster.write(np.array(list(bands.values()), dtype=np.float32))
             raster.descriptions, raster.units = tuple(bands), (unit,) * len(bands)
         file.write_bytes(memory.read())
+
+
+def read_cells(file: Path, frame: LocalFrame) -> tuple[Array, Array]:
+    """The centres in `frame`, and the depths, of the mapped cells of a file that `write_map` wrote."""
+    with rasterio.open(file, driver="GTiff") as raster:
+        depth_m = raster.read(1).astype(float)
+        x, y = raster.xy(*np.nonzero(np.isfinite(depth_m)))
+        centres = Transformer.from_crs(raster.crs.to_wkt(), frame.crs, always_xy=True).transform(x, y)
+    return np.column_stack(centres), depth_m[np.isfinite(depth_m)]
 
 
 def read_bottom(file: Path, area: Area) -> Bottom:

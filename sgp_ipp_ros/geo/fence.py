@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from sgp_ipp_ros.geo import polyline
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.geo.routing import TOLERANCE_M, Router
@@ -68,8 +69,10 @@ class Fence:
             raise InputError(f"the {role} {where} is cut off from the start. Move it or lower the margin.")
         return gate
 
-    def check(self, path: Array) -> None:
-        """Refuse a path unless it is afloat, and every leg but the one at a dock keeps the margin."""
+    def check(self, path: Array, budget_m: float) -> None:
+        """Refuse a path unless it is afloat and within budget, and every leg but the one at a dock keeps the margin."""
+        if polyline.length(path) > budget_m:
+            raise UnsafePathError("the path is longer than its budget, and is withheld. Plan it again.")
         docked = ~shapely.dwithin(self.safe, shapely.points(path[[0, -1]]), TOLERANCE_M / 2)
         inner = path[int(docked[0]) : len(path) - int(docked[1])]
         if not self.is_afloat(*path):

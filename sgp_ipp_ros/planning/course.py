@@ -9,7 +9,7 @@ from sgp_ipp_ros.geo.fence import Fence
 from sgp_ipp_ros.geo.frame import DECIMALS
 from sgp_ipp_ros.planning.settings import PathSettings
 from sgp_ipp_ros.support.arrays import Array
-from sgp_ipp_ros.support.errors import InputError, UnsafePathError
+from sgp_ipp_ros.support.errors import InputError
 
 RESERVE = 2e-4  # of the budget, since other programs measure length in other projections
 ROUNDING_M = 0.0016  # the most that rounding one waypoint adds to a path
@@ -77,10 +77,7 @@ class Course:
         frame = self.fence.area.frame
         whole = polyline.without_repeats(np.vstack([self.start, path, path[-1] if self.end is None else self.end]))
         lat_lon = frame.to_degrees(whole if len(whole) > 1 else whole[[0, 0]]).round(DECIMALS)
-        written = frame.to_metres(lat_lon)
-        self.fence.check(written)
-        if polyline.length(written) > self.budget_m:
-            raise UnsafePathError("the path is longer than its budget, and is withheld. Plan it again.")
+        self.fence.check(frame.to_metres(lat_lon), self.budget_m)
         return lat_lon
 
     def _turning_at(self, path: Array, distance_m: float) -> Array:

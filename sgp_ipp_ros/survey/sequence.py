@@ -20,7 +20,7 @@ from sgp_ipp_ros.planning.course import BudgetError, Course
 from sgp_ipp_ros.planning.informative import plan
 from sgp_ipp_ros.planning.lawnmower import lawnmower
 from sgp_ipp_ros.planning.result import Plan
-from sgp_ipp_ros.planning.settings import LawnmowerSettings
+from sgp_ipp_ros.planning.settings import LawnmowerSettings, PathSettings
 from sgp_ipp_ros.soundings.table import Soundings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.survey.settings import SurveySettings
@@ -49,6 +49,18 @@ class Entry(BaseModel):
     model: Model | None = None
 
 
+def route_of_plan(number: int, name: str, path: Plan, settings: PathSettings, home: LatLon) -> Route:
+    return Route(
+        number=number,
+        name=name,
+        waypoints=path.lat_lon.tolist(),
+        budget_m=settings.budget_m or UNBUDGETED_SLACK * path.length_m + 1,
+        margin_m=path.margin_m,
+        home=home,
+        must_finish=settings.end != "free",
+    )
+
+
 class Survey:
     """Knows the bottom only through `sounded`, which gives the samples so far, and through an earlier `pilot`."""
 
@@ -60,7 +72,8 @@ class Survey:
         pilot: Soundings | None = None,
         model: Model | None = None,
     ) -> None:
-        self._settings, self._folder, self._sounded, self._pilot, self._model = settings, folder, sounded, pilot, model
+        self._settings, self._folder, self._sounded = settings, folder, sounded
+        self._pilot, self.given_model = pilot, model
         self.journal = Journal(folder / JOURNAL, Entry)
         self.entry = self.journal.load() or Entry()
         self.plan: Plan | None = None
@@ -68,6 +81,10 @@ class Survey:
 
     def soundings(self) -> Soundings:
         return Soundings.join([self._sounded()] if self._pilot is None else [self._pilot, self._sounded()])
+
+    @property
+    def needs_soundings(self) -> bool:
+        return self.entry.phase in (Phase.PLANNING, Phase.MAPPING)
 
     def is_due(self, progress: Progress) -> bool:
         """Whether `advance` has work to do."""
@@ -94,22 +111,24 @@ class Survey:
         elif progress.finished:
             self._enter(Phase.MAPPING)
 
-    def draw(self, area: Area | None, cell_m: float | None = None, model: Model | None = None) -> DepthMap:
+    def draw(self, area: Area | None, cell_m: float | None = None) -> DepthMap:
         kernel = self._settings.kernel or DEFAULT_KERNEL
         settings = MapSettings(kernel=kernel, cell_m=cell_m or self._settings.cell_m)
-        return reconstruct(self.soundings(), area, settings, model or self._model)
+        return reconstruct(self.soundings(), area, settings, self.given_model)
 
     def _fly_pilot(self, area: Area, launch: LatLon) -> None:
         settings = self._settings
         usual_m = min(PILOT_SIDES * math.sqrt(area.water.area), (settings.budget_m or math.inf) / 2)
         budget_m = settings.pilot_budget_m or usual_m
-        lanes = {"start": launch, "budget_m": budget_m, "margin_m": settings.margin_m, "speed_mps": settings.speed_mps}
-        pilot = lawnmower(area, LawnmowerSettings(end="free", **lanes))
+        lanes = LawnmowerSettings(
+            start=launch, end="free", budget_m=budget_m, margin_m=settings.margin_m, speed_mps=settings.speed_mps
+        )
+        pilot = lawnmower(area, lanes)
         # A pilot that ends too far out for the budget to bring the vehicle back makes its own way home.
-        if must_return := not self._can_finish(area, LatLon(*pilot.lat_lon[-1]), launch):
+        if not self._can_finish(area, LatLon(*pilot.lat_lon[-1]), launch):
             self._course(area, launch, launch)
-            pilot = lawnmower(area, LawnmowerSettings(end="start", **lanes))
-        self._enter(Phase.PILOT, launch=launch, route=self._route("pilot", pilot, budget_m, launch, must_return))
+            pilot = lawnmower(area, lanes := lanes.model_copy(update={"end": "start"}))
+        self._enter(Phase.PILOT, launch=launch, route=route_of_plan(1, "pilot", pilot, lanes, launch))
         self._keep(files.write_area, "area.geojson", area)
         self._keep(files.write_path, "pilot.plan", pilot)
 
@@ -117,9 +136,9 @@ class Survey:
         start = self.entry.route.waypoints[-1] if self.entry.route else launch
         # With an earlier pilot, what has been logged so far is only the wait at the launch point.
         pilot = self.soundings() if self._pilot is None else self._pilot
-        self.plan = plan(area, self._between(start, launch), pilot, self._model)
-        budget_m = self._settings.budget_m or UNBUDGETED_SLACK * self.plan.length_m + 1
-        route = self._route("informative", self.plan, budget_m, launch, self._settings.end != "free")
+        self.plan = plan(area, self._between(start, launch), pilot, self.given_model)
+        number = self.entry.route.number + 1 if self.entry.route else 1
+        route = route_of_plan(number, "informative", self.plan, self._settings, launch)
         self._enter(Phase.INFORMATIVE, route=route, model=self.plan.model)
         log.info(f"Planned {self.plan.length_m:,.0f} m with {len(route.waypoints)} waypoints.")
         self._keep(files.write_model, "model.json", self.plan.model)
@@ -147,11 +166,6 @@ class Survey:
         except BudgetError:
             return False
         return True
-
-    def _route(self, name: str, path: Plan, budget_m: float, home: LatLon, must_finish: bool) -> Route:
-        number = self.entry.route.number + 1 if self.entry.route else 1
-        rules = {"budget_m": budget_m, "margin_m": path.margin_m, "home": home, "must_finish": must_finish}
-        return Route(number=number, name=name, waypoints=path.lat_lon.tolist(), **rules)
 
     def _enter(self, phase: Phase, **changes: object) -> None:
         # On disk before anyone can act on it.

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sgp_ipp_ros.formats import files
+from sgp_ipp_ros.formats.geotiff import read_cells
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.gp.model import Model
@@ -14,7 +15,8 @@ from sgp_ipp_ros.mapping.bottom import Bottom
 from sgp_ipp_ros.mapping.reconstruction import DepthMap
 from sgp_ipp_ros.planning.informative import course_for
 from sgp_ipp_ros.planning.result import Plan
-from sgp_ipp_ros.soundings.pairing import Fix, Pairer
+from sgp_ipp_ros.soundings.pairing import Fix
+from sgp_ipp_ros.soundings.sampler import Latest, Sampler
 from sgp_ipp_ros.soundings.table import Sample, Soundings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.support.files import fresh_folder
@@ -47,17 +49,18 @@ class Rig:
 
     def __init__(self, transport: Transport, settings: FlightSettings, area: Area | None, folder: Path) -> None:
         self.samples: list[Sample] = []
-        self._pairer = Pairer()
+        self._sampler = Sampler(self.samples.append)
         self.autopilot = MavlinkAutopilot(transport, self)
         self.flight = Flight(self.autopilot, settings, area, folder)
 
     def on_pose(self, time_s: float, position: LatLon | None, depth_m: float, heading_deg: float) -> None:
+        self._sampler.depth_m = Latest(time_s, depth_m)
         if position:
-            self.samples += self._pairer.add_fix(Fix(time_s, *position))
+            self._sampler.add_fix(Fix(time_s, *position))
 
     def on_ping(self, ping: Ping) -> None:
         self.flight.watchdog.hear(ping.echo_m)
-        self.samples += self._pairer.add_ping(ping.time_s, ping.echo_m + self.autopilot.telemetry.depth_m)
+        self._sampler.add_reading(ping.time_s, ping.echo_m)
 
     def soundings(self) -> Soundings:
         return Soundings.of(self.samples)
@@ -101,4 +104,5 @@ def simulate(
             raise InputError("the pilot ran out of its budget. Raise it.")
         commanded = replace(survey.plan, lat_lon=np.array(rig.flight.commanded))
         files.write_path(scratch / "path.geojson", commanded)
-    return Outcome(commanded, survey.map, bottom.rmse_m(survey.map))
+        rmse_m = bottom.rmse_m(*read_cells(scratch / "map.tif", bottom.grid.frame))
+    return Outcome(commanded, survey.map, rmse_m)

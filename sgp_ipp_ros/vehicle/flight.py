@@ -96,7 +96,10 @@ class Flight:
         reconnected = self._preflight.connect()
         area = self._preflight.settled_area()
         if self._passage is None and self._entry.reckoning:
-            self._passage = Passage(area, self._entry.reckoning)
+            try:
+                self._passage = Passage(area, self._entry.reckoning)
+            except InputError:
+                raise NotReadyError("the journal's path is not in this area. Launch with fresh:=true.") from None
         if reconnected:
             self._recover()
         self._track()
@@ -174,7 +177,7 @@ class Flight:
         if route is None or (current and (current.cut_short or route.number <= current.route.number)):
             return
         try:
-            self._passage = Passage.of(area, route)
+            self._passage = Passage(area, Reckoning(route=route, path=route.waypoints))
         except InputError as error:
             self._enter(self._entry.state, f"route {route.number} is refused: {error}")
             return

@@ -12,7 +12,6 @@ from sgp_ipp_ros.geo.fence import Fence
 from sgp_ipp_ros.geo.frame import LatLon, Position
 from sgp_ipp_ros.planning.course import BudgetError, Course
 from sgp_ipp_ros.support.arrays import Array
-from sgp_ipp_ros.support.errors import UnsafePathError
 from sgp_ipp_ros.vehicle.route import Route
 
 log = logging.getLogger(__name__)
@@ -41,28 +40,18 @@ class Reckoning(BaseModel):
 
 
 class Passage:
+    """Whoever planned the route, it is checked again here."""
+
     def __init__(self, area: Area, reckoning: Reckoning) -> None:
         self.reckoning, self._frame = reckoning, area.frame
         self.fence = Fence(area, reckoning.route.margin_m, self._metres(reckoning.route.waypoints[0]))
         self._path = self._metres(reckoning.path)
         self._reached_when_seen = reckoning.reached
-
-    @classmethod
-    def of(cls, area: Area, route: Route) -> "Passage":
-        """Whoever planned the route, it is checked again here."""
-        passage = cls(area, Reckoning(route=route, path=route.waypoints))
-        passage.fence.check(passage._path)
-        if polyline.length(passage._path) > route.budget_m:
-            raise UnsafePathError("the path is longer than its budget, and is withheld. Plan it again.")
-        return passage
+        self.fence.check(self._metres(reckoning.route.waypoints), reckoning.route.budget_m)
 
     @property
     def finished(self) -> bool:
         return self.reckoning.reached == len(self._path)
-
-    @property
-    def begun(self) -> bool:
-        return self.reckoning.last_seen is not None
 
     def to_waypoint_m(self, position: LatLon, index: int) -> float:
         return math.dist(self._metres(position), self._path[index])

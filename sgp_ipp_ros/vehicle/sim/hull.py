@@ -13,6 +13,7 @@ ACCELERATION_MPS2 = 1.0
 DIVE_MPS = 0.5
 LOOK_AHEAD_M = 2.5
 GPS_MEMORY_S = 30.0
+DVL_NOISE_MPS = 0.01
 
 
 class HullSettings(Settings):
@@ -57,6 +58,13 @@ class Hull:
 
     def ping(self) -> float:
         return self.bottom_m - self.depth_m + self._settings.sonar_noise_m * self._rng.standard_normal()
+
+    def dvl(self) -> tuple[float, float, float]:
+        """Forward, right and down over the ground, in metres a second."""
+        drift = self.current_mps * cmath.rect(1, -self.course_rad)
+        moving = 0j if self.stuck else self.speed_mps + drift
+        noise = DVL_NOISE_MPS * self._rng.standard_normal(2)
+        return moving.real + noise[0], -moving.imag + noise[1], 0.0
 
     def follow(self, seconds: float, believed: complex, leg: tuple[complex, complex]) -> None:
         """Steer for a point a little ahead on the leg, and slow down for sharp turns."""

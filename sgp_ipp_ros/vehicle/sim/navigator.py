@@ -69,6 +69,12 @@ class Navigator:
     def finish(self) -> None:
         self._leg, self._loitering, self.mission_state = None, True, mavlink.MISSION_STATE_COMPLETE
 
+    def set_fence(self, area: Area) -> None:
+        """As an operator would have left it."""
+        self.stores.items[Store.FENCE] = geofence.items_of(area)
+        self.parameters.update(FENCE_ENABLE=1, FENCE_TYPE=geofence.POLYGON_TYPE)
+        self._store_changed(Store.FENCE)
+
     def is_inside_fence(self, place: complex) -> bool:
         if not (self.fence_enabled or self.parameters["FENCE_ENABLE"]):
             return True

@@ -1,0 +1,70 @@
+"""Numbers from drivers' messages. They go by field names, so no driver's package is needed here."""
+
+import math
+from operator import attrgetter
+from typing import Any
+
+from sgp_ipp_ros.soundings.pairing import Fix
+from sgp_ipp_ros.support.errors import InputError
+from sgp_ipp_ros.vehicle.autopilot import Ping
+
+READINGS = ("altitude", "distance", "range", "temperature", "fluid_pressure", "illuminance", "data")
+LOCKS = ("velocity_valid", "beam_velocities_valid")
+
+
+def stamp_of(message: Any) -> float | None:
+    stamp = message.header.stamp if hasattr(message, "header") else None
+    return stamp.sec + stamp.nanosec / 1e9 if stamp and (stamp.sec or stamp.nanosec) else None
+
+
+def fix_of(message: Any, time_s: float) -> Fix:
+    """From NavSatFix. Without a fix, receivers repeat their last position."""
+    if message.status.status < 0:
+        return Fix(time_s, math.nan, math.nan)
+    variance_m2 = max(message.position_covariance[0], message.position_covariance[4])
+    sigma_m = math.sqrt(variance_m2) if message.position_covariance_type and variance_m2 >= 0 else math.nan
+    return Fix(time_s, message.latitude, message.longitude, sigma_m)
+
+
+def lock_of(message: Any) -> bool | None:
+    """Whether a DVL has the bottom, if the message says."""
+    return next((bool(getattr(message, name)) for name in LOCKS if hasattr(message, name)), None)
+
+
+def reading_of(message: Any, field: str | None, min_confidence: float) -> float:
+    """NaN where the driver marks the reading as bad."""
+    field = field or next((name for name in READINGS if hasattr(message, name)), None)
+    if field is None:
+        raise InputError(f"a {type(message).__name__} holds no usual reading. Set sensor_field.")
+    value = float(attrgetter(field)(message))
+    if lock_of(message) is False or getattr(message, "confidence", 100) < max(min_confidence, 1):
+        return math.nan
+    if field == "range":  # some drivers leave the limits at 0
+        return Ping(0, value, message.min_range, message.max_range or math.inf).echo_m
+    return value if math.isfinite(value) else math.nan
+
+
+def velocity_of(message: Any) -> tuple[float, float, float]:
+    """Forward, right and down, which is how DVLs give it. A twist is forward, left and up (REP 103)."""
+    if hasattr(message, "velocity"):
+        return message.velocity.x, message.velocity.y, message.velocity.z
+    linear = _innermost(message, "twist").linear
+    return linear.x, -linear.y, -linear.z
+
+
+def depth_of(message: Any) -> float:
+    return float(message.data) if hasattr(message, "data") else -_innermost(message, "pose").position.z
+
+
+def heading_of(message: Any) -> float:
+    """Degrees clockwise from north, where an orientation counts anticlockwise from east (REP 103)."""
+    if hasattr(message, "data"):
+        return float(message.data)
+    x, y, z, w = attrgetter("x", "y", "z", "w")(_innermost(message, "pose").orientation)
+    return 90 - math.degrees(math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z))
+
+
+def _innermost(message: Any, name: str) -> Any:
+    while hasattr(message, name):
+        message = getattr(message, name)
+    return message

@@ -1,0 +1,57 @@
+"""The launch description that every launch file shares. They differ only in their profile."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
+
+from sgp_ipp_ros.nodes import wiring
+
+PACKAGE = "sgp_ipp_ros"
+RESPAWN_S = 1.0
+
+
+def describe(name: str, fresh: bool = False) -> Any:
+    """Launch the nodes of config/NAME.yaml."""
+    profile = wiring.read_sections(Path(get_package_share_directory(PACKAGE), "config", f"{name}.yaml"))
+    settings = wiring.described_arguments(profile)
+    declared = [
+        DeclareLaunchArgument("namespace", default_value="", description="The namespace of the nodes and topics."),
+        DeclareLaunchArgument("params_file", default_value="", description=f"YAML that overrides {name}.yaml."),
+        DeclareLaunchArgument(
+            "fresh",
+            default_value=str(fresh).lower(),
+            choices=["true", "false"],
+            description="Move an unfinished survey aside, instead of going on with it.",
+        ),
+        *(DeclareLaunchArgument(setting, default_value="", description=text) for setting, text in settings.items()),
+    ]
+
+    def nodes(context: Any) -> list[Any]:
+        given = context.launch_configurations
+        # A launch file that includes this one has arguments of its own.
+        if any(Path(word).name == f"{name}.launch.py" for word in sys.argv):
+            typed = [word.partition(":=")[0] for word in sys.argv if ":=" in word]
+            wiring.refuse_unknown(typed, [argument.name for argument in declared], "argument")
+        own = wiring.read_sections(Path(given["params_file"]).expanduser()) if given["params_file"] else {}
+        configured = wiring.configure(profile, own, {setting: given[setting] for setting in settings if given[setting]})
+        parameters = wiring.prepare(configured, given["fresh"] == "true")
+        return [
+            Node(
+                package=PACKAGE,
+                executable=node,
+                namespace=given["namespace"] or None,
+                parameters=[parameters],
+                output="screen",
+                # A simulated boat would start again at its dock.
+                respawn=node != "boat",
+                respawn_delay=RESPAWN_S,
+            )
+            for node in configured
+        ]
+
+    return LaunchDescription([*declared, OpaqueFunction(function=nodes)])

@@ -1,0 +1,127 @@
+"""The mission node: owns the autopilot and the area, flies the planner's paths and publishes what it measures."""
+
+import json
+import math
+from functools import partial
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import NavSatFix, NavSatStatus, Range
+from std_msgs.msg import Float64, String
+from std_srvs.srv import Trigger
+
+from sgp_ipp_ros import msg  # type: ignore[attr-defined]
+from sgp_ipp_ros.formats.geojson import area_document
+from sgp_ipp_ros.geo.frame import LatLon
+from sgp_ipp_ros.nodes import drivers
+from sgp_ipp_ros.nodes.base import LATCHED, STREAM, Health, SurveyNode, run
+from sgp_ipp_ros.nodes.discovery import Discovery
+from sgp_ipp_ros.nodes.messages import progress_message, route_of
+from sgp_ipp_ros.nodes.settings import MissionSettings
+from sgp_ipp_ros.support.errors import InputError
+from sgp_ipp_ros.vehicle.autopilot import Autopilot, Ping, Severity
+from sgp_ipp_ros.vehicle.flight import ORDERS, Flight
+from sgp_ipp_ros.vehicle.route import State
+
+STEP_S = 0.1
+LONGEST_DVL_STEP_S = 2.0
+CALM = (State.READY, State.LOADING, State.FLYING)
+
+
+class Mission(SurveyNode[MissionSettings]):
+    def __init__(self) -> None:
+        super().__init__("mission", MissionSettings)
+        self._position = self.create_publisher(NavSatFix, "position", STREAM)
+        self._gps = self.create_publisher(NavSatFix, "gps", STREAM)
+        self._pose = self.create_publisher(PoseStamped, "pose", STREAM)
+        self._range = self.create_publisher(Range, "range", STREAM)
+        self._progress = self.create_publisher(msg.Progress, "progress", LATCHED)
+        self._area = self.create_publisher(String, "area", LATCHED)
+        self._autopilot = autopilot = self._connect()
+        self._flight = flight = Flight(autopilot, self.settings, self.settings.read_area(), self.settings.output)
+        self._moved_s = -math.inf
+
+        self.listen(msg.Waypoints, "waypoints", lambda message: flight.follow(route_of(message)), LATCHED)
+        self.listen(Float64, "reading", lambda message: flight.watchdog.hear(message.data), 10)
+        self.listen(String, "alerts", lambda message: autopilot.tell(f"SGP: {message.data}", Severity.WARNING), 10)
+        if self.settings.forward_dvl:
+            Discovery(self).follow(self.settings.dvl_topic, self._on_dvl)
+        for order in ORDERS:
+            self.create_service(Trigger, f"~/{order}", partial(self._on_order, order))
+        self.every(0.25, lambda: self._progress.publish(progress_message(self.header(), flight.progress)))
+        self.work(self._fly)
+
+    def health(self) -> Health:
+        progress, telemetry = self._flight.progress, self._autopilot.telemetry
+        figures = {
+            "state": progress.state.value,
+            "armed": telemetry.armed,
+            "waypoints": f"{progress.reached} of {progress.total}",
+            "distance_m": round(progress.distance_m),
+            "battery_percent": telemetry.battery_percent,
+        }
+        warning = "" if progress.state in CALM else progress.detail
+        return Health(progress.detail, figures, warning, self._flight.journal.trouble)
+
+    def on_pose(self, time_s: float, position: LatLon | None, depth_m: float, heading_deg: float) -> None:
+        telemetry, area = self._autopilot.telemetry, self._flight.area
+        pose = PoseStamped(header=self._stamped("map", time_s))
+        east_m, north_m = area.frame.to_metres(position).tolist() if area and position else (math.nan, math.nan)
+        pose.pose.position.x, pose.pose.position.y, pose.pose.position.z = east_m, north_m, -depth_m
+        half_yaw = math.radians(90 - heading_deg) / 2
+        pose.pose.orientation.z, pose.pose.orientation.w = math.sin(half_yaw), math.cos(half_yaw)
+        self._pose.publish(pose)
+
+        fix = NavSatFix(header=self._stamped("base_link", time_s), altitude=math.nan)
+        fix.latitude, fix.longitude = position or (math.nan, math.nan)
+        fix.status.status = NavSatStatus.STATUS_FIX if position else NavSatStatus.STATUS_NO_FIX
+        self._position.publish(fix)
+        if telemetry.is_submarine and telemetry.has_gps:
+            self._gps.publish(fix)
+
+    def on_ping(self, ping: Ping) -> None:
+        limits = {"min_range": ping.least_m, "max_range": ping.most_m}
+        self._range.publish(Range(header=self._stamped("sonar", ping.time_s), range=ping.range_m, **limits))
+
+    def _connect(self) -> Autopilot:
+        if self.settings.link == "mavlink":
+            from sgp_ipp_ros.vehicle.mavlink import MavlinkAutopilot
+            from sgp_ipp_ros.vehicle.transport import Port
+
+            return MavlinkAutopilot(Port(self.settings.connection), self, self.settings.system_id)
+        try:
+            from sgp_ipp_ros.nodes.mavros import MavrosAutopilot
+        except ImportError as error:
+            raise InputError(
+                f"link: MAVROS's messages are missing ({error}). Install MAVROS, or use mavlink."
+            ) from None
+        return MavrosAutopilot(self, self.settings.mavros_namespace, self)
+
+    def _fly(self) -> None:
+        announced = None
+        while not self.stopping.is_set():
+            self._autopilot.wait(STEP_S)
+            self._flight.step()
+            if self._flight.area is not announced and (announced := self._flight.area):
+                self._area.publish(String(data=json.dumps(area_document(announced))))
+
+    def _stamped(self, frame: str, vehicle_s: float) -> Any:
+        return self.header(frame, vehicle_s if self.settings.clock == "vehicle" else None)
+
+    def _on_dvl(self, message: Any) -> None:
+        time_s = drivers.stamp_of(message) or self._autopilot.now()
+        seconds, self._moved_s, velocity = time_s - self._moved_s, time_s, drivers.velocity_of(message)
+        if 0 < seconds <= LONGEST_DVL_STEP_S and drivers.lock_of(message) is not False and math.isfinite(sum(velocity)):
+            self._autopilot.give_motion(seconds, *velocity)
+
+    def _on_order(self, order: str, request: Any, response: Any) -> Any:
+        try:
+            self._flight.order(order)
+            response.success, response.message = True, f"{order} is accepted. Watch progress for its effect."
+        except InputError as error:
+            response.message = str(error)
+        return response
+
+
+if __name__ == "__main__":
+    run(Mission)

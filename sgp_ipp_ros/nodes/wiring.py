@@ -1,0 +1,85 @@
+"""From a profile in config/, a user's YAML and launch arguments to each node's checked parameters."""
+
+import difflib
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from sgp_ipp_ros.formats.documents import expecting
+from sgp_ipp_ros.formats.journal import Journal
+from sgp_ipp_ros.nodes.parameters import parameters_of, settings_of
+from sgp_ipp_ros.nodes.settings import NODES, NodeSettings, SurveyFolder
+from sgp_ipp_ros.support.errors import InputError, blaming
+from sgp_ipp_ros.support.files import move_aside, read_text, write_text
+from sgp_ipp_ros.survey import sequence
+
+PARAMETERS = "parameters.yaml"
+UNSET = "none"  # a launch argument cannot be empty
+
+Sections = dict[str, dict[str, Any]]
+"""Each node's parameters, by its name."""
+
+
+def read_sections(file: Path) -> Sections:
+    with blaming(file):
+        try:
+            document = yaml.safe_load(read_text(file))
+        except yaml.YAMLError as error:
+            raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+        with expecting("a file of ROS parameters"):
+            return {node.rpartition("/")[2]: {**body["ros__parameters"]} for node, body in document.items()}
+
+
+def described_arguments(profile: Sections) -> dict[str, str]:
+    """Every setting of the profile's nodes is a launch argument, and sets all the nodes that have it."""
+    described = {}
+    for node, values in reversed(profile.items()):
+        for name, field in NODES[node].model_fields.items():
+            default = values.get(name, field.default)
+            described[name] = f"{field.description} Default: {UNSET if default in (None, '', ()) else default}."
+    return {name: text for name, text in sorted(described.items()) if name not in NodeSettings.model_fields}
+
+
+def refuse_unknown(names: list[str], known: list[str], kind: str) -> None:
+    for name in names:
+        if name not in known:
+            guesses = difflib.get_close_matches(name, known) or known
+            raise InputError(f"{name}: there is no such {kind}. Use {' or '.join(guesses)}.")
+
+
+def configure(profile: Sections, own: Sections, arguments: dict[str, str]) -> dict[str, NodeSettings]:
+    """Arguments beat the user's own file, which beats the profile."""
+    refuse_unknown(list(own), list(profile), "node in this launch")
+    configured = {}
+    for node, values in profile.items():
+        kind = NODES[node]
+        given = {name: "" if text == UNSET else text for name, text in arguments.items() if name in kind.model_fields}
+        try:
+            configured[node] = settings_of(kind, values | own.get(node, {}) | given)
+            configured[node].check_files()
+        except InputError as error:
+            raise InputError(f"{node}: {error}") from None
+    return configured
+
+
+def prepare(configured: dict[str, NodeSettings], fresh: bool) -> Path:
+    """Make the survey's folder ready, and return its parameter file. An unfinished survey goes on, unless `fresh`."""
+    folder, *others = {settings.output for settings in configured.values() if isinstance(settings, SurveyFolder)}
+    if others:
+        raise InputError("output: the nodes name different folders. Give all the same one.")
+    folder = folder.resolve()
+    with blaming(folder):
+        names = {file.name for file in folder.iterdir()} if folder.exists() else set()
+        if names and not names & {PARAMETERS, sequence.JOURNAL}:
+            raise InputError("the folder holds other files than a survey's. Set output to a new one.")
+        if fresh or _is_finished(folder):
+            move_aside(folder)
+    sections = {f"/**/{node}": {"ros__parameters": parameters_of(settings)} for node, settings in configured.items()}
+    write_text(folder / PARAMETERS, yaml.safe_dump(sections, sort_keys=False))
+    return folder / PARAMETERS
+
+
+def _is_finished(folder: Path) -> bool:
+    entry = Journal(folder / sequence.JOURNAL, sequence.Entry).load()
+    return entry is not None and entry.phase is sequence.Phase.DONE
