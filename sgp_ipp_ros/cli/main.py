@@ -1,6 +1,5 @@
 """The commands: each reads its files, calls the library and reports."""
 
-import logging
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -123,13 +122,9 @@ def simulate(
 
 
 def main() -> None:
-    notices = logging.getLogger("sgp_ipp_ros")
-    notices.setLevel(logging.INFO)
-    notices.addHandler(held := summaries.HeldNotices())
-    logging.getLogger("sgp_ipp_ros.vehicle").setLevel(logging.WARNING)
     try:
-        app()
+        with summaries.HeldNotices():
+            app()
     except InputError as error:
-        held.discard()
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

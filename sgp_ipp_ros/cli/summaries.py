@@ -24,13 +24,19 @@ class HeldNotices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         self._lines[f"{'warning' if record.levelno >= logging.WARNING else 'note'}: {record.getMessage()}"] = None
 
-    def discard(self) -> None:
-        self._lines.clear()
-
     def flush(self) -> None:
         for line in self._lines:
             print(line, file=sys.stderr)
-        self.discard()
+        self._lines.clear()
+
+    def __enter__(self) -> None:
+        logging.getLogger("sgp_ipp_ros").setLevel(logging.INFO)
+        logging.getLogger("sgp_ipp_ros").addHandler(self)
+        self.addFilter(lambda record: record.levelno > logging.INFO or ".formats." in record.name)
+
+    def __exit__(self, *_: object) -> None:
+        logging.getLogger("sgp_ipp_ros").removeHandler(self)
+        self._lines.clear()
 
 
 def report(output: Path, summary: Summary) -> None:

@@ -6,14 +6,17 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import yaml
+from mcap.opcode import Opcode
 from mcap.writer import Writer
 
 from sgp_ipp_ros.formats import bag
-from sgp_ipp_ros.support.files import write_text
+from sgp_ipp_ros.support.files import replacing, write_text
 
+RECORD_HEAD = struct.Struct("<BQ")
+DATA_OPCODES = {Opcode.HEADER, Opcode.SCHEMA, Opcode.CHANNEL, Opcode.MESSAGE, Opcode.METADATA}
 # A data-end record and a footer that promise no summary and no checksums.
 PLAIN_ENDING = struct.pack("<BQI", 0x0F, 4, 0) + struct.pack("<BQQQI", 0x02, 20, 0, 0, 0) + bag.MAGIC
 
@@ -111,15 +114,26 @@ def _extent(parts: list[_Part]) -> dict[str, Any]:
 
 
 def _sealed(file: Path) -> _Part:
-    """Count an earlier file. If its writer was killed between two records, add the ending that other readers need."""
+    """Count an earlier file, and end it as other readers need if its writer could not."""
     part = _Part(file)
     for schema, channel, message in bag.messages(file):
         part.count(channel.topic, schema.name, message.log_time)
     if part.counts and not bag.is_closed(file):
         with file.open("r+b") as stream:
-            size, place = file.stat().st_size, stream.seek(len(bag.MAGIC))
-            while place + 9 <= size:
-                place = stream.seek(place + 9 + struct.unpack("<BQ", stream.read(9))[1] % (size + 1))
-            if place == size:
-                stream.write(PLAIN_ENDING)
+            end = stream.seek(_end_of_data(stream, file.stat().st_size))
+            if torn := stream.read():
+                with replacing(file.with_suffix(".torn")) as scratch:
+                    scratch.write_bytes(torn)
+            stream.truncate(stream.seek(end))
+            stream.write(PLAIN_ENDING)
     return part
+
+
+def _end_of_data(stream: BinaryIO, size: int) -> int:
+    place = len(bag.MAGIC)
+    while stream.seek(place) + RECORD_HEAD.size <= size:
+        opcode, length = RECORD_HEAD.unpack(stream.read(RECORD_HEAD.size))
+        if opcode not in DATA_OPCODES or place + RECORD_HEAD.size + length > size:
+            break
+        place += RECORD_HEAD.size + length
+    return place

@@ -84,7 +84,7 @@ def reconstruct(
     mean, variance = tiles.predict(model.correlation, track, depths_m - depths_m.mean(), noise, centres[mapped], bin_m)
     depth_m, sigma_m = np.full((2, *grid.shape), np.nan)
     depth_m[mapped], sigma_m[mapped] = mean + depths_m.mean(), np.sqrt(variance * model.variance_m2)
-    return DepthMap(grid, depth_m, sigma_m, model, track, area, soundings.quantity)
+    return DepthMap(grid, depth_m, sigma_m, model, points, area, soundings.quantity)
 
 
 def _model(soundings: Soundings, points: Array, kernel: str) -> Model:

@@ -31,7 +31,7 @@ ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
 class Health(NamedTuple):
     summary: str
-    figures: dict[str, object]
+    figures: dict[str, Any]
     warning: str = ""
     error: str = ""
     """An error also goes to the ground station."""

@@ -16,7 +16,7 @@ from ament_index_python.packages import get_package_share_directory
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 
-from sgp_ipp_ros import msg  # type: ignore[attr-defined]
+import sgp_ipp_ros.msg as msg
 from sgp_ipp_ros.formats.geotiff import read_cells
 from sgp_ipp_ros.nodes import wiring
 from sgp_ipp_ros.nodes.base import LATCHED

@@ -8,7 +8,7 @@ from typing import Any
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64
 
-from sgp_ipp_ros import msg  # type: ignore[attr-defined]
+import sgp_ipp_ros.msg as msg
 from sgp_ipp_ros.formats import bag
 from sgp_ipp_ros.formats.bag_recorder import BagRecorder, Record
 from sgp_ipp_ros.nodes import drivers

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from sgp_ipp_ros import msg  # type: ignore[attr-defined]
+import sgp_ipp_ros.msg as msg
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.soundings.table import Sample
 from sgp_ipp_ros.vehicle.route import Progress, Route, State

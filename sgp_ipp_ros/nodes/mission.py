@@ -10,7 +10,7 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus, Range
 from std_msgs.msg import Float64, String
 from std_srvs.srv import Trigger
 
-from sgp_ipp_ros import msg  # type: ignore[attr-defined]
+import sgp_ipp_ros.msg as msg
 from sgp_ipp_ros.formats.geojson import area_document
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.nodes import drivers

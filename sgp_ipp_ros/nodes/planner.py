@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from std_msgs.msg import String
 
-from sgp_ipp_ros import msg  # type: ignore[attr-defined]
+import sgp_ipp_ros.msg as msg
 from sgp_ipp_ros.formats import bag
 from sgp_ipp_ros.formats.geojson import area_of
 from sgp_ipp_ros.geo.area import Area

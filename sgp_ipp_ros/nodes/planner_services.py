@@ -9,7 +9,8 @@ import yaml
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
-from sgp_ipp_ros import formats, planning, srv  # type: ignore[attr-defined]
+import sgp_ipp_ros.srv as srv
+from sgp_ipp_ros import formats, planning
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.nodes.base import SurveyNode
 from sgp_ipp_ros.nodes.messages import route_message

@@ -42,7 +42,7 @@ def _decode(raw: bytes) -> str:
     if b"\0" in raw[:64]:
         from charset_normalizer import from_bytes
 
-        return str(from_bytes(raw).best() or "\0")
+        return str(from_bytes(raw).best() or raw.decode("latin-1"))
     try:
         return raw.decode()
     except UnicodeDecodeError:

@@ -1,0 +1,108 @@
+"""The mathematics, against GPflow and finite differences."""
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+from sites import POND
+
+from sgp_ipp_ros.gp.bound import Bound
+from sgp_ipp_ros.gp.kernels import PROFILES, Stationary
+from sgp_ipp_ros.gp.learning import evidence
+from sgp_ipp_ros.gp.model import Model
+from sgp_ipp_ros.gp.posterior import Posterior
+from sgp_ipp_ros.gp.sensing import AlongTrack, AtWaypoints
+from sgp_ipp_ros.planning import PlanSettings
+from sgp_ipp_ros.planning.informative import course_for
+from sgp_ipp_ros.planning.motion import StraightLegs
+from sgp_ipp_ros.planning.objective import Objective
+
+each_kernel = pytest.mark.parametrize("name", PROFILES)
+LENGTHSCALE, NOISE = 2.3, 0.07
+UNLABELLED, FROZEN, MOVING = np.split(np.random.default_rng(1).uniform(0, 10, (80, 2)), [60, 71])
+VALUES = np.sin(UNLABELLED).sum(axis=1)
+
+
+@pytest.fixture(scope="module")
+def gpflow():
+    import gpflow
+
+    return gpflow
+
+
+def twin(gpflow, name, variance=1.0):
+    kinds = {"rbf": "RBF", "matern12": "Matern12", "matern32": "Matern32", "matern52": "Matern52"}
+    return getattr(gpflow.kernels, kinds[name])(lengthscales=LENGTHSCALE, variance=variance)
+
+
+def assert_gradient(function, at, step=1e-6):
+    expected = np.zeros_like(at)
+    for index in np.ndindex(at.shape):
+        nudge = np.zeros_like(at)
+        nudge[index] = step
+        expected[index] = (function(at + nudge)[0] - function(at - nudge)[0]) / (2 * step)
+    np.testing.assert_allclose(function(at)[1], expected, rtol=1e-4, atol=1e-5 * np.abs(expected).max())
+
+
+@each_kernel
+@pytest.mark.parametrize("frozen", [FROZEN[:0], FROZEN], ids=["alone", "with a pilot"])
+def test_the_bound_is_gpflows_with_zero_labels(gpflow, name, frozen):
+    data, inducing = (UNLABELLED, np.zeros((len(UNLABELLED), 1))), np.vstack([frozen, MOVING])
+    elbo = gpflow.models.SGPR(data, twin(gpflow, name), inducing, noise_variance=NOISE).elbo().numpy()
+    bound = Bound(Stationary(PROFILES[name], LENGTHSCALE), UNLABELLED, NOISE, frozen=frozen)
+    assert bound.value(MOVING) - len(UNLABELLED) / 2 * np.log(2 * np.pi * NOISE) == pytest.approx(elbo, rel=1e-6)
+    assert bound(MOVING)[0] == pytest.approx(bound.value(MOVING))
+
+
+def test_a_weight_counts_a_point_that_many_times():
+    kernel, weights = Stationary(PROFILES["matern32"], LENGTHSCALE), 1 + np.arange(len(UNLABELLED)) % 3
+    repeated = Bound(kernel, np.repeat(UNLABELLED, weights, axis=0), NOISE, frozen=FROZEN)
+    assert Bound(kernel, UNLABELLED, NOISE, weights, FROZEN).value(MOVING) == pytest.approx(repeated.value(MOVING))
+
+
+@each_kernel
+def test_the_bounds_gradient(name):
+    weights = np.linspace(0.5, 2, len(UNLABELLED))
+    assert_gradient(Bound(Stationary(PROFILES[name], LENGTHSCALE), UNLABELLED, NOISE, weights, FROZEN), MOVING)
+
+
+@pytest.mark.parametrize("sensing", [AtWaypoints(), AlongTrack(23)], ids=["point", "continuous"])
+def test_the_gradient_of_a_paths_loss_with_its_fence_penalty(sensing):
+    area, nothing = POND.area, np.empty((0, 2))
+    course = course_for(area, PlanSettings(budget_m=300), nothing)
+    objective = Objective(course, 300, Model(lengthscale_m=30), nothing, np.empty(0), np.random.default_rng(0))
+    waypoints = np.random.default_rng(2).uniform(-65, 65, (7, 2))
+    assert not np.allclose(course.fence.nearest_safe(waypoints), waypoints)
+    assert_gradient(lambda points: objective.loss(points, sensing), waypoints, step=1e-4)
+
+
+def test_the_gradient_of_a_paths_length():
+    assert_gradient(StraightLegs().cost, MOVING)
+
+
+def test_samples_are_spread_by_length_and_not_by_leg():
+    sensed, _ = AlongTrack(5).expand(np.array([[0.0, 0], [1, 0], [10, 0]]))
+    np.testing.assert_allclose(sensed[:, 0], [1, 3, 5, 7, 9])
+
+
+@each_kernel
+def test_the_likelihood_is_gpflows(gpflow, name):
+    blocks, at = [(cdist(UNLABELLED, UNLABELLED), VALUES)], np.log([LENGTHSCALE, NOISE])
+    likelihood, _, variance = evidence(at, PROFILES[name], blocks)
+    kernel = twin(gpflow, name, variance)
+    exact = gpflow.models.GPR((UNLABELLED, VALUES[:, None]), kernel, noise_variance=NOISE * variance)
+    assert likelihood * len(VALUES) == pytest.approx(exact.log_marginal_likelihood().numpy(), rel=1e-6)
+    assert_gradient(lambda parameters: evidence(parameters, PROFILES[name], blocks), at)
+
+
+@each_kernel
+def test_the_posterior_is_gpflows(gpflow, name):
+    exact = gpflow.models.GPR((UNLABELLED, VALUES[:, None]), twin(gpflow, name), noise_variance=NOISE)
+    ours = Posterior(Stationary(PROFILES[name], LENGTHSCALE), UNLABELLED, NOISE).predict(VALUES, MOVING)
+    np.testing.assert_allclose(ours, np.squeeze(exact.predict_f(MOVING)), atol=1e-6)
+
+
+def test_surprises_are_leave_one_out_errors():
+    kernel = Stationary(PROFILES["matern32"], LENGTHSCALE)
+    (mean,), (variance,) = Posterior(kernel, UNLABELLED[1:], NOISE).predict(VALUES[1:], UNLABELLED[:1])
+    surprise = Posterior(kernel, UNLABELLED, NOISE).surprises(VALUES)[0]
+    assert surprise == pytest.approx((VALUES[0] - mean) / np.sqrt(variance + NOISE))
