@@ -13,13 +13,20 @@ WHEELS_ENV := AMENT_PREFIX_PATH="$(VENV)" CMAKE_PREFIX_PATH="$(VENV)"
 WHEELS_FLAGS := -DCMAKE_PROJECT_INCLUDE="$(CURDIR)/cmake/ros_wheels.cmake"
 endif
 
-.PHONY: demo test lint setup clean
+.PHONY: demo test test-sitl lint setup clean
 
 demo: setup
 	$(RUN) python -m sgp_ipp_ros.nodes.demo out/demo
 
 test: lint
 	$(RUN) pytest -n 2 -m "not sitl"
+
+# SITL listens on every interface, so it gets a network namespace with loopback alone.
+test-sitl:
+	@test -x "$(ARDUROVER)" -a -x "$(ARDUSUB)" || { echo "Set ARDUROVER and ARDUSUB to the SITL binaries of ArduPilot 4.6: see docs/sitl.md." >&2; exit 2; }
+	$(MAKE) setup
+	ARDUROVER="$(abspath $(ARDUROVER))" ARDUSUB="$(abspath $(ARDUSUB))" unshare --map-root-user --net \
+		sh -c 'ip link set lo up && $(RUN) pytest -m sitl $(TESTS)'
 
 lint: setup
 	$(RUN) ruff check .
@@ -40,7 +47,7 @@ setup: .venv/colcon/built
 	touch $@
 
 # From a copy, because CMake refuses numpy's headers while they lie inside the source folder.
-.venv/colcon/built: .venv/installed CMakeLists.txt package.xml $(wildcard msg/* srv/* launch/*.py config/* resource/* scripts/*)
+.venv/colcon/built: .venv/installed CMakeLists.txt package.xml $(wildcard msg/* srv/* launch/*.py config/*.* config/*/* resource/* scripts/*)
 	rm -rf .venv/colcon/source && mkdir -p .venv/colcon/source
 	cp -a CMakeLists.txt package.xml config launch msg resource scripts sgp_ipp_ros srv .venv/colcon/source
 	. .venv/bin/activate && $(WHEELS_ENV) colcon --log-base .venv/colcon/log build --paths .venv/colcon/source \

@@ -14,3 +14,13 @@ settings.load_profile("seeded")
 @pytest.fixture
 def samples():
     return Path(__file__).parent / "samples"
+
+
+@pytest.fixture(params=["built-in", pytest.param("ardupilot", marks=pytest.mark.sitl)])
+def outing(request, tmp_path):
+    """On the built-in boat under `make test`, and on real ArduPilot under `make test-sitl`."""
+    from vehicles import ArduPilot, BuiltIn, Outing
+
+    vehicle = BuiltIn() if request.param == "built-in" else ArduPilot(tmp_path)
+    yield Outing(vehicle, tmp_path)
+    vehicle.close()

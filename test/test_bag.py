@@ -34,10 +34,9 @@ def numbers_by_rosbags(folder):
 
 
 def test_a_killed_recorder_loses_nothing_and_the_next_makes_the_bag_whole(tmp_path):
-    script = (
-        f"from test_bag import *; record(BagRecorder(Path({str(tmp_path)!r})), range(1000)); signal.raise_signal(9)"
-    )
-    assert subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent).returncode == -signal.SIGKILL
+    script = "from test_bag import *; record(BagRecorder(Path(sys.argv[1])), range(1000)); signal.raise_signal(9)"
+    killed = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=Path(__file__).parent)
+    assert killed.returncode == -signal.SIGKILL
     assert read_soundings(tmp_path).time_s.tolist() == list(range(1000))
     record(recorder := BagRecorder(tmp_path), range(1000, 1100))
     recorder.close()

@@ -158,7 +158,7 @@ class BoatSettings(SiteSettings, HullSettings):
 class SitlSensorsSettings(SiteSettings):
     truth_connection: Address = "tcp:127.0.0.1:5762"
     """A spare MAVLink port of SITL, which tells where the vehicle really is."""
-    sonar_connection: Address = "tcp:127.0.0.1:5768"
+    sonar_connection: Address = "tcp:127.0.0.1:5767"
     """SITL's serial port for the NMEA sonar."""
     sonar_noise_m: float = Field(default=0.03, ge=0)
     """The standard deviation of one ping."""
