@@ -1,7 +1,6 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 INSTALL := "$(VENV)/bin/uv" pip install --quiet --python "$(VENV)/bin/python" --no-deps --compile-bytecode
-QUIET_CMAKE := --no-warn-unused-cli -Wno-dev -DCMAKE_MESSAGE_LOG_LEVEL=WARNING -DCMAKE_INSTALL_MESSAGE=NEVER -DCMAKE_RULE_MESSAGES=OFF
 RUN := scripts/with-env
 
 ifdef ROS_DISTRO
@@ -52,7 +51,8 @@ setup: .venv/colcon/built
 	cp -a CMakeLists.txt package.xml config launch msg resource scripts sgp_ipp_ros srv .venv/colcon/source
 	. .venv/bin/activate && $(WHEELS_ENV) colcon --log-base .venv/colcon/log build --paths .venv/colcon/source \
 		--build-base .venv/colcon/build --install-base .venv/colcon/install \
-		--cmake-args $(QUIET_CMAKE) -DPython3_EXECUTABLE="$(VENV)/bin/python" $(WHEELS_FLAGS)
+		--cmake-args -DPython3_EXECUTABLE="$(VENV)/bin/python" $(WHEELS_FLAGS) \
+		> .venv/colcon/build.log 2>&1 || { cat .venv/colcon/build.log; exit 1; }
 	touch $@
 
 clean:

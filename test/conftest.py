@@ -24,3 +24,12 @@ def outing(request, tmp_path):
     vehicle = BuiltIn() if request.param == "built-in" else ArduPilot(tmp_path)
     yield Outing(vehicle, tmp_path)
     vehicle.close()
+
+
+@pytest.fixture
+def stack(tmp_path):
+    from stack import Stack
+
+    stack = Stack(tmp_path)
+    yield stack
+    stack.close()

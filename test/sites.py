@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 
 import numpy as np
+import rasterio
 import shapely
 from hypothesis import strategies as st
 from pyproj import Geod, Proj
@@ -42,6 +43,20 @@ class Site:
         in_degrees = shapely.transform(self.water, lambda points: self.degrees(points)[:, ::-1])
         file.write_text(json.dumps(in_degrees.__geo_interface__))
         return file
+
+    def write_bottom(self, file):
+        west, south, east, north = self.water.buffer(20).bounds
+        y, x = np.mgrid[north - 0.5 : south : -1, west + 0.5 : east]
+        layout = {"height": len(y), "width": len(y.T), "count": 1, "dtype": "float32", "crs": self.projection.crs}
+        with rasterio.open(file, "w", transform=rasterio.Affine(1, 0, west, 0, -1, north), **layout) as raster:
+            raster.write(bottom(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape), 1)
+        return file
+
+    def arguments(self, folder):
+        return {"area": self.write(folder / "area.geojson"), "bottom": self.write_bottom(folder / "bottom.tif")}
+
+    def text(self, point):
+        return "{:.8f},{:.8f}".format(*self.degrees(point))
 
     def sounded(self, points, depth=None, noise=0.02):
         points = np.array(points, dtype=float)

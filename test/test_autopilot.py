@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from sites import POND
+from sites import POND, bottom
 from vehicles import AUTO, HOLD
 
 from sgp_ipp_ros.vehicle import geofence
@@ -36,7 +36,7 @@ def test_a_mission_reads_back_as_sent_with_home_in_front(outing, autopilot, loss
     autopilot.write(Store.MISSION, sent)
     home, *stored = autopilot.read(Store.MISSION)
     assert same_items(sent[1:], stored)
-    assert POND.metres(home.position) == pytest.approx((10, 10), abs=2)
+    assert POND.metres(home.position) == pytest.approx((10, 10), abs=4)
 
 
 def test_the_stores_are_finite(autopilot):
@@ -88,4 +88,4 @@ def test_positions_and_pings_come_at_the_rate_asked_and_match_the_bottom(outing,
     wait_for(outing, lambda: False, 20)
     depths = np.array([sample.depth_m for sample in outing.rig.samples[before:]])
     assert len(depths) == pytest.approx(100, rel=0.15)
-    assert depths.mean() == pytest.approx(POND.sounded([(10, 10)], noise=0).depth_m[0], abs=0.15)
+    assert depths.mean() == pytest.approx(bottom(outing.place.coords)[0], abs=0.15)

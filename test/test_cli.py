@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import rasterio
 from PIL import Image
 from sites import POND, bottom, lanes
 
@@ -26,10 +25,7 @@ def inputs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     POND.write(tmp_path / "pond.geojson")
     formats.write_soundings("pilot.csv", POND.sounded(lanes(120, 80, 4)))
-    north, east = np.mgrid[99.5:-20:-1, -19.5:140]
-    layout = {"height": 120, "width": 160, "count": 1, "dtype": "float32", "crs": POND.projection.crs}
-    with rasterio.open("bottom.tif", "w", transform=rasterio.Affine(1, 0, -20, 0, -1, 100), **layout) as raster:
-        raster.write(bottom(np.column_stack([east.ravel(), north.ravel()])).reshape(east.shape), 1)
+    POND.write_bottom(tmp_path / "bottom.tif")
 
 
 @pytest.fixture

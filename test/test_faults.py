@@ -3,7 +3,7 @@
 import pytest
 import shapely
 from sites import POND, Site, bottom
-from vehicles import AUTO, HOLD, BuiltIn, Outing, route
+from vehicles import AUTO, HOLD, RTL, BuiltIn, Outing, route
 
 from sgp_ipp_ros.support import InputError
 from sgp_ipp_ros.vehicle.autopilot import Store
@@ -56,6 +56,18 @@ def test_a_lost_fix_holds_the_boat_until_it_is_back(boat):
     boat.until(lambda: boat.flight.progress.finished)
 
 
+def test_a_vehicle_that_wanders_has_its_path_trimmed_to_the_budget(boat):
+    zigzag = [(10, 10), (100, 10), (100, 70), (10, 70), (40, 55), (10, 40), (40, 25), (10, 12)]
+    boat.start().fly(route(zigzag, budget=375), past_m=20)
+    hull = boat.vehicle.firmware.hull
+    for hull.current_mps in [3j, -3j] * 2 + [0]:
+        boat.idle(3)
+    boat.until(lambda: boat.flight.progress.finished)
+    assert 360 < boat.line().length < 1.03 * 375
+    assert boat.place.distance(shapely.Point(zigzag[-1])) < 2
+    assert len(boat.said("MISSION_COUNT")) == 2
+
+
 def test_a_frozen_sonar_is_reported(boat):
     boat.start().fly(route(LOOP), past_m=20)
     boat.vehicle.firmware.sonar = "frozen"
@@ -105,6 +117,15 @@ def test_it_waits_while_the_vehicle_is_outside_the_area(boat):
     boat.start().until("to be inside the area")
     boat.idle(60)
     assert not boat.telemetry.armed
+
+
+def test_it_does_not_start_against_a_failsafe(boat):
+    boat.start().until("waiting for the planner")
+    boat.set_mode(RTL)
+    boat.until("while the vehicle returns")
+    boat.flight.follow(route(LOOP))
+    boat.idle(20)
+    assert boat.telemetry.mode == RTL
 
 
 def test_a_journal_of_another_area_is_not_flown(boat):

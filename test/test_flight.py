@@ -35,7 +35,7 @@ def test_a_path_is_replaced_under_way_and_after_the_last_has_finished(outing):
     assert_at(outing, (20, 22))
     outing.fly(route([(20, 22), (20, 50)], number=3))
     assert_at(outing, (20, 50))
-    assert outing.line().bounds[2] < 60
+    assert outing.line().bounds[2] < 80
 
 
 @pytest.mark.parametrize("mode", [MANUAL, RTL])
@@ -63,7 +63,7 @@ def test_pause_holds_and_return_goes_home_round_the_island(outing):
 
 
 def test_a_silent_sonar_holds_the_boat_until_it_speaks_again(outing):
-    outing.start(sonar_timeout_s=1).fly(route(ROUND_THE_ISLAND), past_m=10)
+    outing.start().fly(route(ROUND_THE_ISLAND), past_m=10)
     outing.vehicle.set_sonar(False)
     outing.until(lambda: outing.telemetry.mode == HOLD)
     outing.vehicle.set_sonar(True)

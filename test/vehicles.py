@@ -41,12 +41,14 @@ def route(corners, number=1, budget=1000, site=POND):
 
 
 @contextmanager
-def sitl(folder, launch, submarine=False, speedup=SITL_SPEEDUP):
+def sitl(folder, site, launch, submarine=False, speedup=SITL_SPEEDUP):
     assert [name for _, name in socket.if_nameindex()] == ["lo"], "SITL needs a network namespace: run make test-sitl"
     kind, model = ("sub", "vectored") if submarine else ("rover", "motorboat")
     defaults = ",".join(str(Path(__file__).parents[1] / f"config/sitl/{name}.parm") for name in ("common", kind))
     command = [os.environ[f"ARDU{kind.upper()}"], "-w", "--model", model, "--speedup", str(speedup)]
-    command += ["--home", "{},{},0,90".format(*launch), "--defaults", defaults]
+    # The motorboat backs off as it boots, and coasts some 8 m.
+    home = site.degrees(np.subtract(launch, (0 if submarine else 8, 0)))
+    command += ["--home", "{},{},0,270".format(*home), "--defaults", defaults, "--serial7", "tcp:7:wait"]
     with (folder / "sitl.log").open("w") as log:
         process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
     try:
@@ -80,9 +82,10 @@ class BuiltIn:
 class ArduPilot:
     def __init__(self, folder, submarine=False):
         self._stack, self._running, self.frame = ExitStack(), True, POND.area.frame
-        self._stack.enter_context(sitl(folder, POND.degrees(LAUNCH), submarine))
-        self.transport, truth, sonar = (Port(f"tcp:127.0.0.1:{port}") for port in (5760, 5762, 5767))
-        for port in (self.transport, truth, sonar):
+        self._stack.enter_context(sitl(folder, POND, LAUNCH, submarine))
+        main, truth, sonar = (Port(f"tcp:127.0.0.1:{port}") for port in (5760, 5762, 5767))
+        self.transport = Hastened(main)
+        for port in (main, truth, sonar):
             self._stack.callback(port.close)
         self._sonar, self.on_motion = Faulty(sonar), lambda *motion: None
         self._sensors = SitlSensors(truth, self._sonar, true_bottom(), 0.03, lambda *motion: self.on_motion(*motion))
@@ -110,6 +113,14 @@ class ArduPilot:
             self._sensors.step()
 
 
+class Hastened:
+    """A link whose clock runs as fast as SITL's, so that its time-outs cost the boat what they would on the water."""
+
+    def __init__(self, port):
+        self.send, self.now = port.send, lambda: SITL_SPEEDUP * port.now()
+        self.receive = lambda timeout_s: port.receive(timeout_s / SITL_SPEEDUP)
+
+
 class Faulty:
     """A link that loses a share of whole packets each way, and keeps what was sent."""
 
@@ -135,7 +146,7 @@ class Outing:
     def __init__(self, vehicle, folder, site=POND):
         self.vehicle, self.folder, self.site, self.survey = vehicle, folder, site, None
         self.link, self.operator = Faulty(vehicle.transport), Wire(255, 190, vehicle.transport.send)
-        self.link.heard, self.track, self.time_s = self._hear, [], 0.0
+        self.link.heard, self.track, self.time_s, self._texts = self._hear, [], 0.0, set()
 
     def start(self, area=True, **settings):
         """Also restarts: only the folder is kept."""
@@ -144,7 +155,7 @@ class Outing:
         self.autopilot, self.telemetry, self.flight = self.rig.autopilot, self.rig.autopilot.telemetry, self.rig.flight
         return self
 
-    def until(self, condition, seconds=1500):
+    def until(self, condition, seconds=600):
         """Times are the vehicle's. A string waits for those words from the flight."""
         met = (lambda: condition in self.flight.detail) if isinstance(condition, str) else condition
         deadline_s, silence_s = self.time_s + seconds, self.link.now() + seconds
@@ -186,6 +197,9 @@ class Outing:
         return [message for message in Wire(0, 0, None).parse(b"".join(self.link.sent)) if message.get_type() == kind]
 
     def _hear(self, message):
+        if message.get_type() == "STATUSTEXT" and message.text not in self._texts:
+            self._texts.add(message.text)
+            print(f"{self.time_s:.0f} s, autopilot: {message.text}")
         if message.get_type() == "GLOBAL_POSITION_INT":
             self.time_s = message.time_boot_ms / 1000
             if np.isfinite(self.vehicle.place).all():

@@ -65,8 +65,8 @@ class Rig:
     def soundings(self) -> Soundings:
         return Soundings.of(self.samples)
 
-    def step(self, survey: Survey | None = None) -> Progress:
-        self.autopilot.wait(STEP_S)
+    def step(self, survey: Survey | None = None, seconds: float = STEP_S) -> Progress:
+        self.autopilot.wait(seconds)
         self.flight.step()
         if survey and self.flight.area:
             survey.advance(self.flight.area, self.flight.progress)

@@ -1,6 +1,7 @@
 """The seam between flying a route and the link that carries the orders."""
 
 import math
+import textwrap
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, Protocol
@@ -50,11 +51,16 @@ class Modes(NamedTuple):
     manual: int
     hold: int
     auto: int
+    retreats: tuple[int, ...]
+    """What failsafes switch to: returning to launch, or surfacing."""
 
 
-ROVER_MODES, SUB_MODES = Modes(manual=0, hold=4, auto=10), Modes(manual=19, hold=2, auto=3)
-ROVER_RTL, ROVER_INITIALISING = 11, 16
+ROVER_RTL, ROVER_SMART_RTL, ROVER_INITIALISING, SUB_SURFACE = 11, 12, 16, 9
+ROVER_MODES = Modes(manual=0, hold=4, auto=10, retreats=(ROVER_RTL, ROVER_SMART_RTL))
+SUB_MODES = Modes(manual=19, hold=2, auto=3, retreats=(SUB_SURFACE,))
 FENCE_BIT, PREARM_BIT = 1 << 20, 1 << 28  # of SYS_STATUS
+TEXT_BYTES = 50
+SAME_FRAME = {5: 0, 6: 3, 11: 10}  # each _INT frame is stored as its plain twin
 
 
 class Item(NamedTuple):
@@ -69,7 +75,8 @@ class Item(NamedTuple):
 
     @classmethod
     def at(cls, command: int, frame: int, lat_deg: float, lon_deg: float, z_m: float = 0, param1: float = 0) -> "Item":
-        return cls(command, frame, round(lat_deg * 1e7), round(lon_deg * 1e7), round(z_m * 100), param1)
+        z_cm = round(z_m * 100) if math.isfinite(z_m) else 0
+        return cls(command, SAME_FRAME.get(frame, frame), round(lat_deg * 1e7), round(lon_deg * 1e7), z_cm, param1)
 
     @property
     def position(self) -> LatLon:
@@ -81,6 +88,11 @@ def same_items(sent: list[Item], read: list[Item]) -> bool:
     return len(sent) == len(read) and all(
         a._replace(z_cm=b.z_cm) == b and abs(a.z_cm - b.z_cm) <= 1 for a, b in zip(sent, read, strict=True)
     )
+
+
+def status_lines(text: str) -> list[str]:
+    """The text in pieces that STATUSTEXT can carry."""
+    return textwrap.wrap(text.encode("ascii", "replace").decode(), TEXT_BYTES)
 
 
 class Ping(NamedTuple):
@@ -141,9 +153,15 @@ class Telemetry:
         # A submarine on its DVL knows only how far it has come from the origin.
         self.has_estimate = (absolute or (relative and self.is_submarine)) and not held
 
-    def note_position(self, lat_deg: float, lon_deg: float) -> None:
+    def note_height(self, above_home_m: float) -> None:
+        self.depth_m = -above_home_m if self.is_submarine else 0.0
+
+    def tell_pose(self, listener: "Listener", heading_deg: float) -> None:
+        listener.on_pose(self.time_s, self.position if self.has_fix else None, self.depth_m, heading_deg)
+
+    def note_position(self, time_s: float, lat_deg: float, lon_deg: float) -> None:
         known = abs(lat_deg) <= 90 and abs(lon_deg) <= 180 and (lat_deg, lon_deg) != (0, 0)
-        self.position = LatLon(lat_deg, lon_deg) if known else None
+        self.time_s, self.position = time_s, LatLon(lat_deg, lon_deg) if known else None
 
     def note_text(self, text: str) -> None:
         if text.startswith(("PreArm", "Arm:")):

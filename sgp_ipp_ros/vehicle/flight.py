@@ -201,6 +201,8 @@ class Flight:
         alive = not self.watchdog.sonar_is_silent if self._helm.expected else self.watchdog.sonar_sees_bottom
         if not (alive or going_home):
             raise NotReadyError("waiting for soundings. Check the sonar and the logger.")
+        if not self._helm.expected and self._telemetry.mode in self._telemetry.modes.retreats:
+            raise NotReadyError("waiting while the vehicle returns or surfaces. Change its mode to start.")
         if not self._entry.started:
             raise NotReadyError("waiting for the start service")
         if passage and not passage.finished and not going_home:
@@ -261,7 +263,7 @@ class Flight:
             return State.HOLDING, "the battery is low: returning home"
         if watchdog.sonar_is_silent:
             return State.HOLDING, "holding: no soundings. Check the sonar and the logger."
-        if passage.is_overrunning(position):
+        if passage.needs_trimming(position):
             return State.LOADING, "shortening the path to keep the budget"
         return None
 

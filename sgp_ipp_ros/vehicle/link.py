@@ -68,7 +68,9 @@ class Link:
                 armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
                 telemetry.note_heartbeat(self.now(), message.custom_mode, armed)
             case "GLOBAL_POSITION_INT":
-                self._note_pose(message)
+                telemetry.note_position(message.time_boot_ms / 1000, message.lat / 1e7, message.lon / 1e7)
+                telemetry.note_height(message.relative_alt / 1000)
+                telemetry.tell_pose(self._listener, math.nan if message.hdg == UNKNOWN_HEADING else message.hdg / 100)
             case "DISTANCE_SENSOR" if message.orientation == mavlink.MAV_SENSOR_ROTATION_PITCH_270:
                 range_cm = math.nan if message.signal_quality == 1 else message.current_distance
                 ranges_m = (cm / 100 for cm in (range_cm, message.min_distance, message.max_distance))
@@ -91,15 +93,6 @@ class Link:
                 telemetry.reached_item = message.seq
             case "STATUSTEXT":
                 telemetry.note_text(message.text)
-
-    def _note_pose(self, message: Any) -> None:
-        telemetry = self.telemetry
-        telemetry.time_s = message.time_boot_ms / 1000
-        telemetry.note_position(message.lat / 1e7, message.lon / 1e7)
-        telemetry.depth_m = -message.relative_alt / 1000 if telemetry.is_submarine else 0.0
-        heading_deg = math.nan if message.hdg == UNKNOWN_HEADING else message.hdg / 100
-        position = telemetry.position if telemetry.has_fix else None
-        self._listener.on_pose(telemetry.time_s, position, telemetry.depth_m, heading_deg)
 
 
 def _is_vehicle_heartbeat(message: Any) -> bool:

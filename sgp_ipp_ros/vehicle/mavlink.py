@@ -1,12 +1,20 @@
 """The autopilot over MAVLink: commands, parameters and the mission protocol."""
 
 import itertools
-import textwrap
 from collections.abc import Callable
 from typing import Any
 
 from sgp_ipp_ros.geo.frame import LatLon
-from sgp_ipp_ros.vehicle.autopilot import Command, Item, LinkError, Listener, Severity, Store, StoreFullError
+from sgp_ipp_ros.vehicle.autopilot import (
+    Command,
+    Item,
+    LinkError,
+    Listener,
+    Severity,
+    Store,
+    StoreFullError,
+    status_lines,
+)
 from sgp_ipp_ros.vehicle.link import Link
 from sgp_ipp_ros.vehicle.transport import Transport
 from sgp_ipp_ros.vehicle.wire import item_message, item_of, mavlink
@@ -14,7 +22,6 @@ from sgp_ipp_ros.vehicle.wire import item_message, item_of, mavlink
 RETRY_S = 0.4
 TRIES = 12
 READ_AHEAD = 8  # ArduPilot answers requests in any order, so a lost one need not hold up the rest
-TEXT_BYTES = 50
 
 
 class MavlinkAutopilot:
@@ -89,7 +96,7 @@ class MavlinkAutopilot:
         return float(reply.param_value)
 
     def tell(self, text: str, severity: Severity) -> None:
-        for line in textwrap.wrap(text.encode("ascii", "replace").decode(), TEXT_BYTES):
+        for line in status_lines(text):
             self._link.send(mavlink.MAVLink_statustext_message(severity, line.encode()))
 
     def give_origin(self, origin: LatLon) -> None:

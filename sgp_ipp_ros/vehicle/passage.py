@@ -4,6 +4,7 @@ import logging
 import math
 
 import numpy as np
+import shapely
 from pydantic import BaseModel
 
 from sgp_ipp_ros.geo import polyline
@@ -17,9 +18,13 @@ from sgp_ipp_ros.vehicle.route import Route
 log = logging.getLogger(__name__)
 
 STRIDE_M = 2.0  # shorter steps would add up the GPS's noise
+UNCOUNTED = 0.007  # of the distance, lost where a stride cuts a corner
 BLIND_M = 10.0  # a longer step was not watched, and went by the waypoints passed meanwhile
 AT_START_M = 3.0
-OVERRUN = 0.02  # of the budget, before the path is trimmed under way
+OFF_TRACK_M = 1.0
+OVERRUN = 0.015  # of the budget, before the path is trimmed under way
+TRIM_WITHIN_M = 40.0  # of the point where the vehicle must turn for the end
+COAST_M = 6.0  # how far a boat may carry on while it holds
 
 
 class Reckoning(BaseModel):
@@ -57,13 +62,19 @@ class Passage:
         return math.dist(self._metres(position), self._path[index])
 
     def way_home_m(self, position: LatLon) -> float:
-        return self.fence.router.distance(*self.fence.nearest_safe(self._metres([position, self.reckoning.route.home])))
+        return self._shortest_m(*self._metres([position, self.reckoning.route.home]))
 
-    def is_overrunning(self, position: LatLon) -> bool:
-        reckoning = self.reckoning
-        ahead_m = polyline.length(np.vstack([self._metres(position), self._path[reckoning.reached :]]))
-        limit_m = reckoning.route.budget_m * (1 + OVERRUN) + AT_START_M
-        return reckoning.distance_m + ahead_m > limit_m and not reckoning.spent
+    def needs_trimming(self, position: LatLon) -> bool:
+        """Stopping for an upload costs metres too, and cut corners win some back, so the path is trimmed late."""
+        reckoning, route, here = self.reckoning, self.reckoning.route, self._metres(position)
+        ahead, left_m = np.vstack([here, self._path[reckoning.reached :]]), self._left_m
+        if reckoning.spent or polyline.length(ahead) <= left_m + max(OVERRUN * route.budget_m, AT_START_M):
+            return False
+        shortest_m = self._shortest_m(here, ahead[-1]) if route.must_finish else 0
+        if polyline.length(ahead) - shortest_m < COAST_M:
+            return False
+        coasted = here + COAST_M * (ahead[1] - here) / max(math.dist(here, ahead[1]), 1e-9)
+        return left_m - shortest_m < (TRIM_WITHIN_M if self.fence.is_afloat(here, coasted) else COAST_M)
 
     def travel(self, position: LatLon) -> bool:
         """Count the distance to here, if it is a stride or more."""
@@ -84,11 +95,12 @@ class Passage:
     def rejoin(self, position: LatLon) -> None:
         """Make the path ahead start here, stay in safe water and fit what is left of the budget."""
         reckoning, here = self.reckoning, self._metres(position)
-        fresh = reckoning.reached == 0 and reckoning.distance_m < AT_START_M
         reckoning.last_seen = reckoning.last_seen or position
-        if fresh and math.dist(here, self._path[0]) <= AT_START_M and self.fence.is_afloat(here, self._path[0]):
+        if self._is_at_start(here):
+            # A boat that has drifted past the first waypoint would circle back to it.
+            reckoning.reached = self._reached_when_seen = 1
             return
-        ahead, left_m = self._path[reckoning.reached :], reckoning.route.budget_m - reckoning.distance_m
+        ahead, left_m = self._path[reckoning.reached :], self._left_m
         end, stops = (ahead[-1], ahead[:-1]) if reckoning.route.must_finish else (None, ahead)
         if reckoning.cut_short:
             end, stops = ahead[-1], ahead[:0]
@@ -107,6 +119,26 @@ class Passage:
     def abandon(self) -> None:
         self.reckoning.cut_short = True
         self._replace_ahead([])
+
+    @property
+    def _left_m(self) -> float:
+        return self.reckoning.route.budget_m - (1 + UNCOUNTED) * self.reckoning.distance_m
+
+    def _shortest_m(self, a: Array, b: Array) -> float:
+        return self.fence.router.distance(*self.fence.nearest_safe(np.array([a, b])))
+
+    def _is_at_start(self, here: Array) -> bool:
+        reckoning, path, fence = self.reckoning, self._path, self.fence
+        if reckoning.cut_short or reckoning.reached > 1 or reckoning.distance_m >= AT_START_M:
+            return False
+        near = math.dist(here, path[0]) <= AT_START_M and fence.is_afloat(here, path[1])
+        return near and fence.water.boundary.distance(shapely.LineString([here, path[1]])) >= self._first_clearance_m
+
+    @property
+    def _first_clearance_m(self) -> float:
+        """What the first leg keeps from the shore, less the error that any vehicle has."""
+        planned_m = self.fence.water.boundary.distance(shapely.LineString(self._path[:2]))
+        return min(planned_m, self.fence.margin_m) - OFF_TRACK_M
 
     def _replace_ahead(self, lat_lon: list) -> None:
         reckoning = self.reckoning

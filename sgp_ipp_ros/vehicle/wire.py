@@ -1,6 +1,5 @@
 """MAVLink 2 messages to and from bytes, for both ends of a link."""
 
-import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -10,8 +9,6 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from sgp_ipp_ros.vehicle.autopilot import Item, Store
 
 __all__ = ["Wire", "item_message", "item_of", "mavlink"]
-
-SAME_FRAME = {5: 0, 6: 3, 11: 10}  # each _INT frame is stored as its plain twin
 
 
 class Wire:
@@ -39,6 +36,4 @@ def item_message(target: tuple[int, int], store: Store, index: int, item: Item) 
 
 
 def item_of(message: Any) -> Item:
-    z_cm = round(message.z * 100) if math.isfinite(message.z) else 0
-    frame = SAME_FRAME.get(message.frame, message.frame)
-    return Item(message.command, frame, message.x, message.y, z_cm, message.param1)
+    return Item.at(message.command, message.frame, message.x / 1e7, message.y / 1e7, message.z, message.param1)

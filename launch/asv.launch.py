@@ -1,0 +1,9 @@
+"""A survey by a real boat."""
+
+from launch import LaunchDescription
+
+from sgp_ipp_ros.nodes.launching import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe("asv")

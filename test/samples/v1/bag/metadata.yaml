@@ -1,0 +1,56 @@
+rosbag2_bagfile_information:
+  version: 5
+  storage_identifier: mcap
+  starting_time:
+    nanoseconds_since_epoch: 1797868610344387862
+  duration:
+    nanoseconds: 10022380492
+  message_count: 287
+  topics_with_message_count:
+  - topic_metadata:
+      name: /area
+      type: std_msgs/msg/String
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 1
+  - topic_metadata:
+      name: /progress
+      type: sgp_ipp_ros/msg/Progress
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 41
+  - topic_metadata:
+      name: /position
+      type: sensor_msgs/msg/NavSatFix
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 93
+  - topic_metadata:
+      name: /range
+      type: sensor_msgs/msg/Range
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 92
+  - topic_metadata:
+      name: /samples
+      type: sgp_ipp_ros/msg/Sample
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 57
+  - topic_metadata:
+      name: /waypoints
+      type: sgp_ipp_ros/msg/Waypoints
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 3
+  compression_format: ''
+  compression_mode: ''
+  relative_file_paths:
+  - bag_0.mcap
+  files:
+  - path: bag_0.mcap
+    starting_time:
+      nanoseconds_since_epoch: 1797868610344387862
+    duration:
+      nanoseconds: 10022380492
+    message_count: 287

@@ -1,0 +1,43 @@
+"""What a release stored opens whole. test/samples/v1 is a survey that was stopped on its informative path."""
+
+import shutil
+
+import pytest
+from vehicles import BuiltIn, Outing
+
+from sgp_ipp_ros import formats
+from sgp_ipp_ros.nodes import wiring
+from sgp_ipp_ros.support import InputError
+from sgp_ipp_ros.survey.sequence import Phase, Survey
+
+
+@pytest.fixture
+def stored(samples, tmp_path):
+    return shutil.copytree(samples / "v1", tmp_path / "v1")
+
+
+def test_the_model(stored):
+    model = formats.read_model(stored / "model.json")
+    assert (model.kernel, model.lengthscale_m) == ("matern32", pytest.approx(32.463534))
+
+
+def test_the_bag(stored):
+    sounded = formats.read_soundings(stored / "bag")
+    assert (len(sounded), sounded.depth_m.mean()) == (57, pytest.approx(5.121930))
+
+
+def test_the_settings_and_journals_carry_the_survey_to_its_end(stored):
+    settings = wiring.configure(wiring.read_sections(stored / "parameters.yaml"), {}, {})["planner"]
+    boat = Outing(BuiltIn(), stored).start()
+    boat.survey = Survey(settings, stored, boat.rig.soundings)
+    assert (boat.survey.entry.phase, boat.survey.entry.route.budget_m) == (Phase.INFORMATIVE, settings.budget_m)
+    assert boat.flight.progress.distance_m == pytest.approx(20.379469)
+    boat.until("yielding")
+    boat.flight.order("resume")
+    boat.until(lambda: boat.survey.entry.phase is Phase.DONE)
+
+
+def test_a_later_version_is_refused(stored):
+    (file := stored / "model.json").write_text(file.read_text().replace('"version": 1', '"version": 99'))
+    with pytest.raises(InputError, match=r"version 99.*Upgrade"):
+        formats.read_model(file)
