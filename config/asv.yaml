@@ -4,7 +4,7 @@
 /**/planner:
   ros__parameters:
     settings_version: 1
-    margin_m: 5.0                    # room for GPS error, cut corners and drift while holding
+    margin_m: 6.0                    # FENCE_MARGIN, plus the width of the boat's tightest U-turn
 
 /**/mission:
   ros__parameters:

@@ -4,7 +4,7 @@
   ros__parameters:
     settings_version: 1
     output: ~/surveys/sitl
-    margin_m: 4.0
+    margin_m: 6.0           # the motorboat needs 4 m to turn round
 
 /**/mission:
   ros__parameters:

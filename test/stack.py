@@ -64,6 +64,10 @@ class Stack:
             assert time.monotonic() < deadline_s and not self.crew.ended(), (self.crew.ended(), self.progress.detail)
             self._executor.spin_once(timeout_sec=0.02)
 
+    def until_done(self, seconds=200):
+        self.until(lambda: self.phase == "done" or self.progress.state in ("paused", "yielded"), seconds)
+        assert self.phase == "done", self.progress.detail
+
     def call(self, kind, service, **fields):
         client = self.node.create_client(kind, service)
         self.until(client.service_is_ready)

@@ -12,6 +12,7 @@ from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.gp.posterior import Posterior
 from sgp_ipp_ros.gp.sensing import AlongTrack, AtWaypoints
 from sgp_ipp_ros.planning import PlanSettings
+from sgp_ipp_ros.planning.corners import crowding, without_knots
 from sgp_ipp_ros.planning.informative import course_for
 from sgp_ipp_ros.planning.motion import StraightLegs
 from sgp_ipp_ros.planning.objective import Objective
@@ -77,6 +78,11 @@ def test_the_gradient_of_a_paths_loss_with_its_fence_penalty(sensing):
 
 def test_the_gradient_of_a_paths_length():
     assert_gradient(StraightLegs().cost, MOVING)
+
+
+def test_the_gradient_of_the_room_that_corners_lack():
+    assert crowding(MOVING, 2)[0] > 0 == crowding(without_knots(MOVING, 2) * 10, 2)[0]
+    assert_gradient(lambda path: crowding(path, 2), MOVING)
 
 
 def test_samples_are_spread_by_length_and_not_by_leg():

@@ -93,7 +93,7 @@ def test_the_launch_restarts_killed_nodes_and_the_survey_ends(stack):
     for child in " ".join(file.read_text() for file in Path(f"/proc/{pid}/task").glob("*/children")).split():
         if b"/boat\0" not in Path(f"/proc/{child}/cmdline").read_bytes().partition(b"--ros-args")[0]:
             subprocess.run(["kill", f"-{signal.SIGKILL}", child], check=True)
-    stack.until(lambda: stack.phase == "done")
+    stack.until_done()
     assert stack.log_file.read_text().count("process has died") == 3
 
 

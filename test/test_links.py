@@ -62,7 +62,7 @@ def test_a_survey_through_mavros(stack, tmp_path):
     site = {"start": POND.text((10, 10)), **POND.arguments(tmp_path)}
     stack.start(link="mavros", upload_fence=True, budget_m=250, pilot_budget_m=150, speedup=10, **site)
     stack.crew.start("mavros", [sys.executable, str(Path(__file__).with_name("mavros_stand_in.py")), stack.connection])
-    stack.until(lambda: stack.phase == "done")
+    stack.until_done()
     assert 220 < stack.progress.distance < 1.03 * 250
     assert len(stack.heard["samples"]) > 800
     assert "read back differs" in stack.log_file.read_text()

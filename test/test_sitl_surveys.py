@@ -66,9 +66,9 @@ def test_rover_surveys_the_real_pond(stack, tmp_path):
     place = Site(None, tuple(json.loads((POND_CASE / "case.json").read_text())["origin"]))
     outline = formats.read_area(files["area"]).polygons()[0][0]
     site = Site(shapely.Polygon(place.metres(outline)), place.place)
-    with sitl(tmp_path, site, site.water.buffer(-8).centroid.coords[0], speedup=10), witness(stack) as (rows, breaches):
-        stack.start("sitl", budget_m=340, margin_m=3, **files)
-        stack.until(lambda: stack.phase == "done", 300)
+    with sitl(tmp_path, site, site.water.buffer(-8).centroid.coords[0], speedup=5), witness(stack) as (rows, breaches):
+        stack.start("sitl", budget_m=340, margin_m=4, **files)
+        stack.until_done(300)
     assert breaches
     assert not any(breaches)
     assert judge(stack, site, files, rows, 340) < 0.2
@@ -80,7 +80,7 @@ def test_sub_without_gps_maps_the_seabed_at_depth(stack, tmp_path):
         stack.start(
             "sitl", "simulated_submarine", origin=POND.text((10, 10)), budget_m=260, pilot_budget_m=130, **files
         )
-        stack.until(lambda: stack.phase == "done", 350)
+        stack.until_done(350)
     assert np.median([row[3] for row in rows if row[0] == "informative"]) == pytest.approx(1, abs=0.3)
     assert judge(stack, POND, files, rows, 260) < 0.6
     sounded = formats.read_soundings(stack.folder / "bag")
@@ -96,6 +96,6 @@ def test_sub_without_gps_maps_the_seabed_at_depth(stack, tmp_path):
 def test_the_sitl_launch_file(stack, tmp_path):
     stack.watch_survey()
     with sitl(tmp_path, POND, (15, 15), speedup=10):
-        stack.crew.start("launch", launch("sitl", output=stack.folder, budget_m=100, **POND.arguments(tmp_path)))
-        stack.until(lambda: stack.phase == "done")
+        stack.crew.start("launch", launch("sitl", output=stack.folder, budget_m=200, **POND.arguments(tmp_path)))
+        stack.until_done()
     assert (stack.folder / "map.tif").exists()

@@ -11,6 +11,7 @@ from sgp_ipp_ros.gp.bound import Bound
 from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.gp.posterior import Posterior
 from sgp_ipp_ros.gp.sensing import AlongTrack, Sensing
+from sgp_ipp_ros.planning import corners
 from sgp_ipp_ros.planning.course import Course
 from sgp_ipp_ros.planning.roughness import roughness
 from sgp_ipp_ros.support.arrays import Array, Mask
@@ -22,7 +23,8 @@ MAX_SAMPLES, MAX_FROZEN, MAX_UNLABELLED = 400, 400, 2000
 MIN_NUGGET = 1e-3
 JITTER = 1e-4
 GAIN_PER_WAYPOINT = 0.08  # each waypoint moves log(−F) less, the more of them there are
-FENCE_STIFFNESS = 5.0
+FENCE_STIFFNESS, CORNER_STIFFNESS = 5.0, 2.0
+TURN_RADIUS_M = 2.0  # of a small boat with a rudder
 
 
 class Objective:
@@ -34,6 +36,7 @@ class Objective:
         self._fence, self._model, self._track, self.length_m = course.fence, model, track, length_m
         self.region = course.fence.water & shapely.Point(course.entry).buffer(1.5 * length_m, quad_segs=4)
         self.spacing_m = _shared_spacing_m(self.region, length_m, track)
+        self.turn_radius_m = min(TURN_RADIUS_M, self.spacing_m / 2)
         self.samples = int(np.clip(SAMPLES_PER_SPACING * length_m / self.spacing_m, 8, MAX_SAMPLES))
         count = UNLABELLED_PER_SPACING**2 * self.region.area / self.spacing_m**2
         self.unlabelled = spread_points(self.region, int(np.clip(count, 300, MAX_UNLABELLED)), rng)
@@ -55,7 +58,7 @@ class Objective:
     def loss(self, waypoints: Array, sensing: Sensing, joined: bool = True) -> tuple[float, Array]:
         """log(−F), scaled to curve by about 1 over a spacing, plus a penalty for leaving safe water.
 
-        The penalty counts the legs too, unless the waypoints are not `joined` yet.
+        The penalty counts the legs and their room to turn too, unless the waypoints are not `joined` yet.
         """
         sensed, to_waypoints = sensing.expand(waypoints)
         value, slope = self._bound(sensed)
@@ -63,7 +66,9 @@ class Objective:
         if joined:
             probes, probes_to_waypoints = AlongTrack(max(self.samples, 2 * len(waypoints))).expand(waypoints)
             legs_penalty, legs_push = self._trespass(probes)
-            penalty, push = penalty + legs_penalty, push + probes_to_waypoints(legs_push)
+            crowded, ease = corners.crowding(waypoints, self.turn_radius_m)
+            penalty += legs_penalty + CORNER_STIFFNESS * crowded / self.spacing_m**2
+            push += probes_to_waypoints(legs_push) + CORNER_STIFFNESS * ease / self.spacing_m**2
         gain = GAIN_PER_WAYPOINT * len(waypoints)
         return gain * np.log(-value) + penalty, to_waypoints(gain * slope / value) + push
 

@@ -4,12 +4,12 @@ import logging
 import math
 
 import numpy as np
-import shapely
+from scipy.spatial.distance import cdist
 
 from sgp_ipp_ros.geo import polyline
 from sgp_ipp_ros.gp.optimise import Limit, descend
 from sgp_ipp_ros.gp.sensing import AlongTrack, AtWaypoints, Sensing
-from sgp_ipp_ros.planning import starts, tours
+from sgp_ipp_ros.planning import corners, starts, tours
 from sgp_ipp_ros.planning.course import FULL, Course
 from sgp_ipp_ros.planning.lawnmower import Pattern, long_heading_deg
 from sgp_ipp_ros.planning.motion import Motion, StraightLegs
@@ -24,6 +24,7 @@ MOST_CHOSEN_WAYPOINTS = 160
 ROUNDS = ((4, 8), (1, 25))  # how many paths are polished, and for how many steps
 PLACING_STEPS = 100
 MAX_DETOURS = 100
+KNOT = 0.7  # of the turn radius: descent leaves corners a little tighter than it is asked to
 
 
 class Search:
@@ -33,6 +34,7 @@ class Search:
         self._continuous = settings.sensing == "continuous"
         self._count_given = settings.waypoints is not None
         self._wanted = round(WAYPOINTS_PER_SPACING * objective.length_m / objective.spacing_m) + 2
+        self._wanted = min(self._wanted, round(objective.length_m / (2.5 * objective.turn_radius_m)) + 2)
         self._count = max(settings.waypoints or min(self._wanted, MOST_CHOSEN_WAYPOINTS), 2 + (course.exit is not None))
         self._movable = slice(1, None if course.exit is None else -1)
 
@@ -86,11 +88,24 @@ class Search:
     def _finished(self, waypoints: Array) -> Array:
         """A legal path that spends what is left of the budget on the water farthest from it."""
         course = self._course
+        if self._continuous and not self._count_given:
+            waypoints = corners.without_knots(course.route(waypoints), KNOT * self._objective.turn_radius_m)
         path = course.repair(waypoints)
         for _ in range(0 if self._count_given else MAX_DETOURS):
             if course.is_full(path):
                 break
-            places = self._objective.places
-            farthest = places[shapely.distance(shapely.multipoints(path), shapely.points(places)).argmax()]
-            path = course.repair(np.vstack([path, farthest]))
+            path = self._with_detour(path)
         return path if len(path) > 1 else path[[0, 0]]
+
+    def _with_detour(self, path: Array) -> Array:
+        """From the nearest leg if there is a place that the budget can reach so, or else from the end."""
+        course, places, length_m = self._course, self._objective.places, polyline.length(path)
+        to_waypoints_m = cdist(places, path)
+        gaps_m = to_waypoints_m.min(axis=1)
+        if len(path) > 1:
+            extra_m = to_waypoints_m[:, :-1] + to_waypoints_m[:, 1:] - polyline.leg_lengths(path)
+            best = (gaps_m * (extra_m.min(axis=1) < 0.99 * course.allowance_m - length_m)).argmax()
+            longer = course.route(np.insert(path, 1 + extra_m[best].argmin(), places[best], axis=0))
+            if length_m + 0.002 * course.allowance_m < polyline.length(longer) < course.allowance_m:
+                return course.repair(longer)
+        return course.repair(np.vstack([path, places[gaps_m.argmax()]]))

@@ -177,7 +177,8 @@ class Flight:
         if route is None or (current and (current.cut_short or route.number <= current.route.number)):
             return
         try:
-            self._passage = Passage(area, Reckoning(route=route, path=route.waypoints))
+            waited_m = current.afterwards_m if current else 0
+            self._passage = Passage(area, Reckoning(route=route, path=route.waypoints, distance_m=waited_m))
         except InputError as error:
             self._enter(self._entry.state, f"route {route.number} is refused: {error}")
             return

@@ -37,6 +37,8 @@ class Reckoning(BaseModel):
     stored: tuple[int, int] = (0, 0)
     """The slice of the path that the autopilot is known to hold."""
     distance_m: float = 0.0
+    afterwards_m: float = 0.0
+    """Gone since the last waypoint, which the next route's budget pays for."""
     last_seen: Position | None = None
     spent: bool = False
     """The budget is used up, and only the shortest way to the end is left."""
@@ -51,7 +53,7 @@ class Passage:
         self.reckoning, self._frame = reckoning, area.frame
         self.fence = Fence(area, reckoning.route.margin_m, self._metres(reckoning.route.waypoints[0]))
         self._path = self._metres(reckoning.path)
-        self._reached_when_seen = reckoning.reached
+        self._reached_when_seen, self._rejoined_at_m = reckoning.reached, 0.0
         self.fence.check(self._metres(reckoning.route.waypoints), reckoning.route.budget_m)
 
     @property
@@ -71,7 +73,7 @@ class Passage:
         if reckoning.spent or polyline.length(ahead) <= left_m + max(OVERRUN * route.budget_m, AT_START_M):
             return False
         shortest_m = self._shortest_m(here, ahead[-1]) if route.must_finish else 0
-        if polyline.length(ahead) - shortest_m < COAST_M:
+        if polyline.length(ahead) - shortest_m < COAST_M or reckoning.distance_m < self._rejoined_at_m + 3 * COAST_M:
             return False
         coasted = here + COAST_M * (ahead[1] - here) / max(math.dist(here, ahead[1]), 1e-9)
         return left_m - shortest_m < (TRIM_WITHIN_M if self.fence.is_afloat(here, coasted) else COAST_M)
@@ -79,7 +81,7 @@ class Passage:
     def travel(self, position: LatLon) -> bool:
         """Count the distance to here, if it is a stride or more."""
         reckoning = self.reckoning
-        if reckoning.last_seen is None or self.finished:
+        if reckoning.last_seen is None:
             return False
         before, here = self._metres([reckoning.last_seen, position])
         passed, step_m = self._path[self._reached_when_seen : reckoning.reached], math.dist(before, here)
@@ -88,14 +90,17 @@ class Passage:
             step_m = round_m
         if step_m < STRIDE_M:
             return False
-        reckoning.distance_m += step_m
+        if self.finished:
+            reckoning.afterwards_m += step_m
+        else:
+            reckoning.distance_m += step_m
         reckoning.last_seen, self._reached_when_seen = position, reckoning.reached
         return True
 
     def rejoin(self, position: LatLon) -> None:
         """Make the path ahead start here, stay in safe water and fit what is left of the budget."""
         reckoning, here = self.reckoning, self._metres(position)
-        reckoning.last_seen = reckoning.last_seen or position
+        reckoning.last_seen, self._rejoined_at_m = reckoning.last_seen or position, reckoning.distance_m
         if self._is_at_start(here):
             # A boat that has drifted past the first waypoint would circle back to it.
             reckoning.reached = self._reached_when_seen = 1
