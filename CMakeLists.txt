@@ -11,7 +11,7 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES std_msgs)
 
 # rosidl has already installed a Python package of this name, so our modules are copied into it.
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
-foreach(node boat logger mission planner sitl_sensors)
+foreach(node boat logger mission planner player sitl_sensors)
   install(PROGRAMS scripts/node DESTINATION lib/${PROJECT_NAME} RENAME ${node})
 endforeach()
 install(DIRECTORY config launch resource DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)

@@ -16,4 +16,5 @@
 /**/logger:
   ros__parameters:
     position_topic: position
+    heading_topic: pose              # roll and pitch correct each range
     sensor_topic: range              # or a driver's topic, for a sonar on the computer

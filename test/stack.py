@@ -16,6 +16,7 @@ from sgp_ipp_ros.nodes import wiring
 from sgp_ipp_ros.nodes.base import LATCHED, STREAM
 from sgp_ipp_ros.nodes.crew import Crew
 from sgp_ipp_ros.nodes.demo import free_port
+from sgp_ipp_ros.nodes.parameters import read_sections
 
 CONFIG = Path(__file__).parents[1] / "config"
 DOMAIN = 20 + (os.getpid() + int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])) % 80
@@ -32,10 +33,10 @@ class Stack:
         self._executor.add_node(self.node)
 
     def start(self, profile="sim", overlay=None, only=None, **arguments):
-        own = wiring.read_sections(CONFIG / f"{overlay}.yaml") if overlay else {}
+        own = read_sections(CONFIG / f"{overlay}.yaml") if overlay else {}
         given = {"output": self.folder} | ({"connection": self.connection} if profile == "sim" else {}) | arguments
         configured = wiring.configure(
-            wiring.read_sections(CONFIG / f"{profile}.yaml"), own, {name: str(value) for name, value in given.items()}
+            read_sections(CONFIG / f"{profile}.yaml"), own, {name: str(value) for name, value in given.items()}
         )
         self._parameters = wiring.prepare(configured, fresh=True)
         self.watch_survey()

@@ -11,21 +11,22 @@ import pytest
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from sgp_ipp_ros.formats import bag, read_soundings
-from sgp_ipp_ros.formats.bag_recorder import BagRecorder, Record
+from sgp_ipp_ros.formats import read_soundings
+from sgp_ipp_ros.formats.bags import samples
+from sgp_ipp_ros.formats.bags.recorder import BagRecorder, Record
 from sgp_ipp_ros.support import InputError
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
-STORE.register(get_types_from_msg((Path(__file__).parents[1] / "msg/Sample.msg").read_text(), bag.SAMPLE_TYPE))
-DEFINITION = STORE.generate_msgdef(bag.SAMPLE_TYPE, ros_version=2)[0]
+STORE.register(get_types_from_msg((Path(__file__).parents[1] / "msg/Sample.msg").read_text(), samples.TYPE))
+DEFINITION = STORE.generate_msgdef(samples.TYPE, ros_version=2)[0]
 
 
 def record(recorder, numbers):
     for number in numbers:
         header = STORE.types["std_msgs/msg/Header"](STORE.types["builtin_interfaces/msg/Time"](number, 0), "wgs84")
-        sample = STORE.types[bag.SAMPLE_TYPE](header, 47.0, 8.0, 1.0 + number, 0.5, "depth")
-        data = bytes(STORE.serialize_cdr(sample, bag.SAMPLE_TYPE))
-        recorder.record(Record("/samples", bag.SAMPLE_TYPE, DEFINITION, number * 10**9, data))
+        sample = STORE.types[samples.TYPE](header, 47.0, 8.0, 1.0 + number, 0.5, 0, 0, 0, 0, "depth")
+        data = bytes(STORE.serialize_cdr(sample, samples.TYPE))
+        recorder.record(Record("/samples", samples.TYPE, DEFINITION, number * 10**9, data))
 
 
 def numbers_by_rosbags(folder):
@@ -49,7 +50,7 @@ def test_a_bag_cut_anywhere_gives_its_intact_start(tmp_path):
     whole, counts = (file := tmp_path / "bag_0.mcap").read_bytes(), []
     for size in range(0, len(whole), 7):
         file.write_bytes(whole[:size])
-        depths = [sample.depth for sample in bag.samples_so_far(tmp_path)]
+        depths = [sample.depth_m for sample in samples.recorded(tmp_path)[0]]
         assert depths == [1, 2, 3, 4][: len(depths)]
         counts.append(len(depths))
     assert sorted(counts) == counts

@@ -114,6 +114,13 @@ def test_bad_input_gets_one_message_and_no_output(run, line, cause):
     assert set(Path().iterdir()) == before
 
 
+def test_json_for_scripts_and_silence_in_a_pipe(run):
+    printed = run("reconstruct pilot.csv --area pond.geojson --draft 1 --json --output map.tif")
+    figures = json.loads(printed.out)
+    assert figures["volume_m3"] == pytest.approx(POND.water.area * 6.1, rel=0.05)
+    assert (figures["rejected"], figures["output"], printed.err) == ({}, "map.tif", "")
+
+
 def test_an_input_is_never_replaced(run):
     assert "would replace an input" in run("soundings pilot.csv --output ./pilot.csv", status=2).err
 

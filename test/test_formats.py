@@ -59,7 +59,7 @@ def test_a_plans_zones_and_circles_err_on_the_safe_side(tmp_path):
         ("a.geojson", {"type": "Polygon", "coordinates": [[1, 2, 3]]}, "wrong form"),
         ("a.geojson", {"type": "Polygon", "coordinates": [[[4e5, 5e6], [4e5, 6e6], [5e5, 5e6]]]}, "WGS 84"),
         ("a.geojson", {"type": "Polygon", "coordinates": [[[0, 0], [9, 0], [0, 9]]]}, "limit of 400 km"),
-        ("a.geojson", [], "not GeoJSON"),
+        ("a.geojson", 5, "not GeoJSON"),
         ("a.plan", {"mission": {"items": []}}, "no inclusion zone"),
         ("a.docx", {}, "no format for the area"),
     ],

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.spatial.distance import cdist
 from sites import POND
 
@@ -17,7 +18,7 @@ from sgp_ipp_ros.planning.informative import course_for
 from sgp_ipp_ros.planning.motion import StraightLegs
 from sgp_ipp_ros.planning.objective import Objective
 
-each_kernel = pytest.mark.parametrize("name", PROFILES)
+each_kernel = pytest.mark.parametrize("name", ["rbf", "matern12", "matern32", "matern52"])
 LENGTHSCALE, NOISE = 2.3, 0.07
 UNLABELLED, FROZEN, MOVING = np.split(np.random.default_rng(1).uniform(0, 10, (80, 2)), [60, 71])
 VALUES = np.sin(UNLABELLED).sum(axis=1)
@@ -60,10 +61,24 @@ def test_a_weight_counts_a_point_that_many_times():
     assert Bound(kernel, UNLABELLED, NOISE, weights, FROZEN).value(MOVING) == pytest.approx(repeated.value(MOVING))
 
 
-@each_kernel
+def test_whittles_kernel_is_the_integral_that_defines_it():
+    for r in (0.01, 0.5, 3):
+        expected = quad(lambda u, r=r: np.exp(-u - r**2 / (2 * u)), 0, np.inf)[0]
+        assert PROFILES["whittle"](np.array([r, 0]))[0] == pytest.approx([expected, 1], rel=1e-6)
+
+
+@pytest.mark.parametrize("name", PROFILES)
 def test_the_bounds_gradient(name):
     weights = np.linspace(0.5, 2, len(UNLABELLED))
-    assert_gradient(Bound(Stationary(PROFILES[name], LENGTHSCALE), UNLABELLED, NOISE, weights, FROZEN), MOVING)
+    kernel = Stationary(PROFILES[name], LENGTHSCALE, stretch=2, direction_deg=25)
+    assert_gradient(Bound(kernel, UNLABELLED, NOISE, weights, FROZEN), MOVING)
+
+
+def test_a_stretched_kernel_is_gpflows_with_two_lengthscales(gpflow):
+    ours = Stationary(PROFILES["matern32"], LENGTHSCALE, stretch=4, direction_deg=90)(MOVING, FROZEN)
+    np.testing.assert_allclose(
+        ours, gpflow.kernels.Matern32(lengthscales=[2 * LENGTHSCALE, LENGTHSCALE / 2])(MOVING, FROZEN)
+    )
 
 
 @pytest.mark.parametrize("sensing", [AtWaypoints(), AlongTrack(23)], ids=["point", "continuous"])
@@ -105,6 +120,14 @@ def test_the_posterior_is_gpflows(gpflow, name):
     exact = gpflow.models.GPR((UNLABELLED, VALUES[:, None]), twin(gpflow, name), noise_variance=NOISE)
     ours = Posterior(Stationary(PROFILES[name], LENGTHSCALE), UNLABELLED, NOISE).predict(VALUES, MOVING)
     np.testing.assert_allclose(ours, np.squeeze(exact.predict_f(MOVING)), atol=1e-6)
+
+
+def test_held_out_groups_are_as_if_refitted_without_them():
+    kernel, groups = Stationary(PROFILES["matern32"], LENGTHSCALE), np.arange(len(VALUES)) // 7
+    out = groups == 2
+    mean, variance = Posterior(kernel, UNLABELLED[~out], NOISE).predict(VALUES[~out], UNLABELLED[out])
+    found = Posterior(kernel, UNLABELLED, NOISE).held_out(VALUES, groups)
+    np.testing.assert_allclose(found[:, out], [VALUES[out] - mean, variance + NOISE])
 
 
 def test_surprises_are_leave_one_out_errors():

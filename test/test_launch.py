@@ -13,6 +13,7 @@ from stack import CONFIG
 
 from sgp_ipp_ros.nodes import wiring
 from sgp_ipp_ros.nodes.demo import free_port
+from sgp_ipp_ros.nodes.parameters import read_sections
 from sgp_ipp_ros.support import InputError
 
 needs_launch = pytest.mark.skipif(
@@ -22,16 +23,14 @@ PROFILES = ("asv", "auv", "sim", "sitl")
 
 
 def configure(profile="asv", own=None, **arguments):
-    return wiring.configure(
-        wiring.read_sections(CONFIG / f"{profile}.yaml"), own or {}, {"budget_m": "500"} | arguments
-    )
+    return wiring.configure(read_sections(CONFIG / f"{profile}.yaml"), own or {}, {"budget_m": "500"} | arguments)
 
 
 @pytest.mark.parametrize("profile", PROFILES)
 def test_each_profile_survives_the_trip_through_its_parameter_file(tmp_path, profile):
     site = {name: str(file) for name, file in POND.arguments(tmp_path).items()}
     configured = configure(profile, output=str(tmp_path / "out"), origin="47,8", end="47.0001,8", record="a,/b", **site)
-    stored = wiring.read_sections(wiring.prepare(configured, fresh=False))
+    stored = read_sections(wiring.prepare(configured, fresh=False))
     assert wiring.configure(stored, {}, {}) == configured
 
 

@@ -26,7 +26,9 @@ from visualization_msgs.msg import MarkerArray
 import sgp_ipp_ros.msg as msg
 import sgp_ipp_ros.srv as srv
 from sgp_ipp_ros.formats import read_soundings
+from sgp_ipp_ros.formats.bags import samples
 from sgp_ipp_ros.nodes.base import LATCHED
+from sgp_ipp_ros.soundings import Soundings
 
 NODES = ("planner", "mission", "logger")
 
@@ -38,9 +40,14 @@ def test_the_demo(tmp_path):
     assert {"map.tif", "map.png", "mission.plan"} < {file.name for file in (tmp_path / "demo").iterdir()}
     with AnyReader([tmp_path / "demo/bag"]) as reader:
         last = {topic.topic: reader.deserialize(data, topic.msgtype) for topic, _, data in reader.messages()}
-        assert reader.topics["/samples"].msgcount == len(read_soundings(tmp_path / "demo/bag")) > 1500
+        assert reader.topics["/samples"].msgcount > len(whole := read_soundings(tmp_path / "demo/bag")) - 1 > 1500
     assert set(last) == {"/area", "/position", "/progress", "/range", "/samples", "/waypoints"}
     assert (last["/waypoints"].name, last["/progress"].finished) == ("informative", True)
+
+    recorded = (tmp_path / "demo/bag/bag_0.mcap").read_bytes()
+    (cut := tmp_path / "cut").mkdir()
+    (cut / "bag_0.mcap").write_bytes(recorded[: len(recorded) * 7 // 10])
+    assert len(read_soundings(cut)) / len(whole) == pytest.approx(0.7, abs=0.05)
 
 
 def test_every_node_is_killed_in_every_phase_and_nothing_is_lost(stack, tmp_path):
@@ -62,8 +69,8 @@ def test_every_node_is_killed_in_every_phase_and_nothing_is_lost(stack, tmp_path
     assert sorted(number for number, _ in paths) == [1, 2]
     assert 400 < stack.progress.distance < 1.03 * 450
     published = {(sample.latitude, sample.longitude, sample.depth) for sample in stack.heard["samples"]}
-    assert published <= set(map(tuple, read_soundings(stack.folder / "bag").rows[:, :3]))
-    assert len(read_soundings(stack.folder / "soundings.csv")) >= len(published) - 200
+    assert published <= set(map(tuple, Soundings.of(samples.recorded(stack.folder / "bag")[0]).rows[:, :3]))
+    assert len(read_soundings(stack.folder / "soundings.csv")) >= 0.9 * len(published)
 
 
 def test_services_topics_and_bad_messages(stack, tmp_path):

@@ -9,10 +9,11 @@ from geometry_msgs.msg import Quaternion
 from hypothesis import given
 from hypothesis import strategies as st
 from nav_msgs.msg import Odometry
+from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import FluidPressure, Imu, NavSatFix, Range
 from sites import POND
 
-from sgp_ipp_ros.nodes import drivers
+from sgp_ipp_ros.formats.bags import drivers
 from sgp_ipp_ros.soundings.pairing import Fix
 from sgp_ipp_ros.soundings.reckoning import Reckoner
 from sgp_ipp_ros.soundings.sampler import Latest, Sampler
@@ -99,7 +100,13 @@ def test_frames_follow_rep_103():
     odometry.twist.twist.linear.y, odometry.pose.pose.position.z = 1.0, -7.0
     assert (drivers.velocity_of(odometry), drivers.depth_of(odometry)) == ((0, -1, 0), 7)
     assert drivers.velocity_of(Message(velocity=Message(x=1, y=2, z=3))) == (1, 2, 3)
-    assert (drivers.heading_of(odometry), drivers.heading_of(Imu(orientation=facing_north))) == pytest.approx((90, 0))
+    assert drivers.attitude_of(odometry) + drivers.attitude_of(Imu(orientation=facing_north)) == pytest.approx(
+        (0, 0, 90, 0, 0, 0)
+    )
+    tilted = Quaternion(
+        **dict(zip("xyzw", Rotation.from_euler("xyz", (10, 20, 60), degrees=True).as_quat(), strict=True))
+    )
+    assert drivers.attitude_of(Imu(orientation=tilted)) == pytest.approx((10, -20, 30))
 
 
 def test_a_receiver_without_a_fix_gives_no_position():

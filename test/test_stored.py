@@ -7,6 +7,7 @@ from vehicles import BuiltIn, Outing
 
 from sgp_ipp_ros import formats
 from sgp_ipp_ros.nodes import wiring
+from sgp_ipp_ros.nodes.parameters import read_sections
 from sgp_ipp_ros.support import InputError
 from sgp_ipp_ros.survey.sequence import Phase, Survey
 
@@ -18,20 +19,20 @@ def stored(samples, tmp_path):
 
 def test_the_model(stored):
     model = formats.read_model(stored / "model.json")
-    assert (model.kernel, model.lengthscale_m) == ("matern32", pytest.approx(32.463534))
+    assert (model.kernel, model.lengthscale_m) == ("matern32", pytest.approx(32.363629))
 
 
 def test_the_bag(stored):
     sounded = formats.read_soundings(stored / "bag")
-    assert (len(sounded), sounded.depth_m.mean()) == (57, pytest.approx(5.121930))
+    assert (len(sounded), sounded.depth_m.mean()) == (61, pytest.approx(5.184918))
 
 
 def test_the_settings_and_journals_carry_the_survey_to_its_end(stored):
-    settings = wiring.configure(wiring.read_sections(stored / "parameters.yaml"), {}, {})["planner"]
+    settings = wiring.configure(read_sections(stored / "parameters.yaml"), {}, {})["planner"]
     boat = Outing(BuiltIn(), stored).start()
     boat.survey = Survey(settings, stored, boat.rig.soundings)
     assert (boat.survey.entry.phase, boat.survey.entry.route.budget_m) == (Phase.INFORMATIVE, settings.budget_m)
-    assert boat.flight.progress.distance_m == pytest.approx(20.379469)
+    assert boat.flight.progress.distance_m == pytest.approx(21.509563)
     boat.until("yielding")
     boat.flight.order("resume")
     boat.until(lambda: boat.survey.entry.phase is Phase.DONE)

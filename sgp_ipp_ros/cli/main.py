@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from sgp_ipp_ros import formats, mapping, planning
-from sgp_ipp_ros.cli import summaries
 from sgp_ipp_ros.cli.options import with_settings
+from sgp_ipp_ros.cli.terminal import Terminal
+from sgp_ipp_ros.formats import LogSettings, figures
 from sgp_ipp_ros.formats.files import check_output, read_bottom
 from sgp_ipp_ros.mapping.learning import LearnSettings
 from sgp_ipp_ros.support.errors import InputError, blaming
@@ -21,44 +22,68 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-AREA = typer.Option("--area", metavar="FILE", help="The water: .geojson, or a QGroundControl .plan.")
-Logs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="CSV files with named columns, or bags.")]
+AREA = typer.Option("--area", metavar="FILE", help="The water: GeoJSON, .plan, .poly, a fence, KML, KMZ or Shapefile.")
+Logs = Annotated[
+    list[Path], typer.Argument(metavar="LOG...", help="Bags, .tlog, .bin, NMEA, CSV, .xlsx or GeoJSON, in any mix.")
+]
 Pilots = Annotated[list[Path] | None, typer.Option(metavar="LOG", help="Soundings made so far. May be repeated.")]
 ModelFile = Annotated[Path | None, typer.Option(metavar="FILE", help="A model from `learn`, in place of learning one.")]
-PathFile = Annotated[Path, typer.Option(metavar="FILE", help=".plan, .waypoints, .geojson or .png.")]
+PathFile = Annotated[Path, typer.Option(metavar="FILE", help=".plan, .waypoints, .geojson, .kml, .gpx or .png.")]
+MapFile = Annotated[
+    Path, typer.Option(metavar="FILE", help=".tif, .csv or .png; contours as .geojson or .kml; a report as .html.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the figures as one JSON object.")]
+
+terminal = Terminal()
 
 
 @app.command()
-def soundings(logs: Logs, *, output: Annotated[Path, typer.Option(metavar="FILE", help=".csv")]) -> None:
-    """Turn logs into one clean table of positions and depths."""
-    check_output("write_soundings", output, *logs)
-    table = formats.read_soundings(*logs)
+@with_settings
+def soundings(
+    logs: Logs,
+    *,
+    output: Annotated[Path, typer.Option(metavar="FILE", help=".csv")],
+    as_json: AsJson = False,
+    reading: LogSettings,
+) -> None:
+    """Turn logs into one clean, corrected table of positions and depths."""
+    check_output("write_soundings", output, *logs, *reading.files)
+    table = formats.read_soundings(*logs, settings=reading)
     formats.write_soundings(output, table)
-    summaries.report(output, summaries.of_soundings(table))
+    terminal.report(
+        output, [*figures.of_soundings(table), figures.span(table.quantity, table.depth_m, table.unit)], as_json
+    )
 
 
 @app.command()
 @with_settings
 def learn(
-    logs: Logs, *, output: Annotated[Path, typer.Option(metavar="FILE", help=".json")], settings: LearnSettings
+    logs: Logs,
+    *,
+    output: Annotated[Path, typer.Option(metavar="FILE", help=".json")],
+    as_json: AsJson = False,
+    settings: LearnSettings,
+    reading: LogSettings,
 ) -> None:
     """Learn how the bottom varies, and save the model."""
     check_output("write_model", output, *logs)
-    table = formats.read_soundings(*logs)
+    table = formats.read_soundings(*logs, settings=reading)
     with blaming(logs[0]):
         model = mapping.learn(table, settings.kernel)
     formats.write_model(output, model)
-    summaries.report(output, summaries.of_model(model))
+    terminal.report(output, figures.of_model(model, table.unit), as_json)
 
 
 @app.command()
 @with_settings
-def lawnmower(*, area: Annotated[Path, AREA], output: PathFile, settings: planning.LawnmowerSettings) -> None:
+def lawnmower(
+    *, area: Annotated[Path, AREA], output: PathFile, as_json: AsJson = False, settings: planning.LawnmowerSettings
+) -> None:
     """Lay out parallel lanes, at a spacing or within a budget."""
     check_output("write_path", output, area)
     path = planning.lawnmower(formats.read_area(area), settings)
     formats.write_path(output, path)
-    summaries.report(output, summaries.of_plan(path))
+    terminal.report(output, figures.of_plan(path), as_json)
 
 
 @app.command()
@@ -69,14 +94,16 @@ def plan(
     output: PathFile,
     pilot: Pilots = None,
     model: ModelFile = None,
+    as_json: AsJson = False,
     settings: planning.PlanSettings,
+    reading: LogSettings,
 ) -> None:
     """Plan the most informative path within a budget and the area."""
     check_output("write_path", output, area, model, *pilot or [])
-    water, known = formats.read_area(area), formats.read_soundings(*pilot or [])
+    water, known = formats.read_area(area), formats.read_soundings(*pilot or [], settings=reading)
     path = planning.plan(water, settings, known, formats.read_model(model) if model else None)
     formats.write_path(output, path)
-    summaries.report(output, summaries.of_plan(path))
+    terminal.report(output, figures.of_plan(path), as_json)
 
 
 @app.command()
@@ -84,17 +111,19 @@ def plan(
 def reconstruct(
     logs: Logs,
     *,
-    output: Annotated[Path, typer.Option(metavar="FILE", help=".tif, .csv or .png.")],
+    output: MapFile,
     area: Annotated[Path | None, AREA] = None,
     model: ModelFile = None,
+    as_json: AsJson = False,
     settings: mapping.MapSettings,
+    reading: LogSettings,
 ) -> None:
     """Map depth and its uncertainty over the area, or wherever was sounded."""
-    check_output("write_map", output, area, model, *logs)
+    check_output("write_map", output, area, model, *logs, *reading.files)
     water, given = formats.read_area(area) if area else None, formats.read_model(model) if model else None
-    depth_map = mapping.reconstruct(formats.read_soundings(*logs), water, settings, given)
+    depth_map = mapping.reconstruct(formats.read_soundings(*logs, settings=reading), water, settings, given)
     formats.write_map(output, depth_map)
-    summaries.report(output, summaries.of_map(depth_map))
+    terminal.report(output, figures.of_soundings(depth_map.soundings) + figures.of_map(depth_map), as_json)
 
 
 @app.command()
@@ -106,24 +135,23 @@ def simulate(
     output: Annotated[Path, typer.Option(metavar="DIR", help="An earlier run there is moved aside.")],
     pilot: Pilots = None,
     model: ModelFile = None,
+    as_json: AsJson = False,
     settings: SurveySettings,
+    reading: LogSettings,
 ) -> None:
     """Run a whole survey on the built-in boat, and score its map."""
     from sgp_ipp_ros.survey import simulation
-    from sgp_ipp_ros.survey.watching import progress_bar
 
-    water = formats.read_area(area)
-    known, given = formats.read_soundings(*pilot) if pilot else None, formats.read_model(model) if model else None
-    truth = read_bottom(bottom, water)
-    with progress_bar() as watch:
-        outcome = simulation.simulate(water, truth, settings, output, known, given, watch)
-    error = {"map error": f"{outcome.rmse_m:.3f} m RMSE"}
-    summaries.report(output, summaries.of_plan(outcome.plan) | summaries.of_map(outcome.map) | error)
+    water, given = formats.read_area(area), formats.read_model(model) if model else None
+    known = formats.read_soundings(*pilot, settings=reading) if pilot else None
+    outcome = simulation.simulate(water, read_bottom(bottom, water), settings, output, known, given)
+    error = figures.Line("map error", f"{outcome.rmse_m:.3f} m RMSE", {"map_rmse_m": outcome.rmse_m})
+    terminal.report(output, [*figures.of_plan(outcome.plan), *figures.of_map(outcome.map), error], as_json)
 
 
 def main() -> None:
     try:
-        with summaries.HeldNotices():
+        with terminal.attending():
             app()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

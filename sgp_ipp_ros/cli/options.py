@@ -11,8 +11,18 @@ import typer
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.support.settings import SettingError, Settings
 
+PANELS = {"LogSettings": "Reading, cleaning and correcting logs"}
 UNITS = {"m": "M", "mps": "M/S", "deg": "DEGREES", "s": "SECONDS"}
-PLACEHOLDERS = {"start": "LAT,LON", "end": "WHERE", "waypoints": "N", "seed": "N"}
+PLACEHOLDERS = {
+    "origin": "LAT,LON",
+    "water_level": "M|FILE",
+    "min_confidence": "PERCENT",
+    "columns": "NAMES",
+    "start": "LAT,LON",
+    "end": "WHERE",
+    "waypoints": "N",
+    "seed": "N",
+}
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
@@ -35,7 +45,11 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     own = [parameter for name, parameter in signature.parameters.items() if name not in groups]
     parameters = [
         *own,
-        *(_option(name, field) for kind in groups.values() for name, field in kind.model_fields.items()),
+        *(
+            _option(name, field, PANELS.get(kind.__name__))
+            for kind in groups.values()
+            for name, field in kind.model_fields.items()
+        ),
     ]
     run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -50,13 +64,14 @@ def _build(kind: type[Settings], given: dict[str, Any]) -> Settings:
     return kind(**{name: value for name in kind.model_fields if (value := given.pop(name)) is not None})
 
 
-def _option(name: str, field: Any) -> inspect.Parameter:
+def _option(name: str, field: Any, panel: str | None) -> inspect.Parameter:
     """Values stay text, so that the settings alone judge them."""
     is_switch = field.annotation is bool
     default = field.default
     option = typer.Option(
         f"{flag(name)}/--no-{flag(name)[2:]}" if is_switch and default else flag(name),
         help=field.description,
+        rich_help_panel=panel,
         metavar=None if is_switch else PLACEHOLDERS.get(name) or UNITS.get(name.rpartition("_")[2], "NAME"),
         show_default=False
         if default is None or is_switch

@@ -9,5 +9,15 @@ from sgp_ipp_ros.formats.files import (
     write_path,
     write_soundings,
 )
+from sgp_ipp_ros.formats.settings import LogSettings
 
-__all__ = ["read_area", "read_model", "read_soundings", "write_map", "write_model", "write_path", "write_soundings"]
+__all__ = [
+    "LogSettings",
+    "read_area",
+    "read_model",
+    "read_soundings",
+    "write_map",
+    "write_model",
+    "write_path",
+    "write_soundings",
+]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from sgp_ipp_ros.geo.frame import DECIMALS
-from sgp_ipp_ros.mapping.reconstruction import DepthMap
+from sgp_ipp_ros.mapping.depth_map import DepthMap
 from sgp_ipp_ros.soundings.table import Soundings
 from sgp_ipp_ros.support.arrays import Array
 

@@ -1,10 +1,11 @@
-"""What the JSON formats share: points, and the header of the product's own documents."""
+"""What the JSON and XML formats share: points, and the header of the product's own documents."""
 
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element, ElementTree, indent
 
 import numpy as np
 
@@ -14,15 +15,17 @@ from sgp_ipp_ros.support.files import read_json
 
 
 @contextmanager
-def expecting(what: str) -> Iterator[None]:
+def expecting(what: str, *faults: type[Exception]) -> Iterator[None]:
     """Turn the ways in which walking through a document of the wrong shape fails into one message."""
     try:
         yield
     except InputError:
         raise
+    except faults:
+        raise InputError(f"not {what}, or a damaged one. Export it again.") from None
     except KeyError as error:
         raise InputError(f"not {what}: {error} is missing. Export it again.") from None
-    except (AttributeError, IndexError, OverflowError, RecursionError, TypeError, ValueError):
+    except (AttributeError, IndexError, OverflowError, RecursionError, SyntaxError, TypeError, ValueError):
         raise InputError(f"not {what}: its parts have the wrong form. Export it again.") from None
 
 
@@ -45,7 +48,12 @@ def load(file: Path, kind: str, version: int) -> dict[str, Any]:
     return fields
 
 
-def _listed(point: Any) -> list[Any]:
-    if not isinstance(point, list):
+def write_xml(file: Path, root: Element) -> None:
+    indent(root)
+    ElementTree(root).write(file, encoding="utf-8", xml_declaration=True)
+
+
+def _listed(point: Any) -> Any:
+    if not isinstance(point, list | tuple):
         raise TypeError
     return point

@@ -6,13 +6,16 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from sgp_ipp_ros.formats.settings import LogSettings
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.mapping.bottom import Bottom
-from sgp_ipp_ros.mapping.reconstruction import DepthMap
+from sgp_ipp_ros.mapping.depth_map import DepthMap
 from sgp_ipp_ros.planning.result import Plan
 from sgp_ipp_ros.soundings.cleaning import clean
-from sgp_ipp_ros.soundings.table import Soundings
+from sgp_ipp_ros.soundings.corrections import WaterLevels, correct
+from sgp_ipp_ros.soundings.settings import CleanSettings
+from sgp_ipp_ros.soundings.table import History, Soundings
 from sgp_ipp_ros.support.errors import InputError, blaming
 from sgp_ipp_ros.support.files import replacing
 
@@ -21,14 +24,42 @@ log = logging.getLogger(__name__)
 FOLDER = "a bag's folder"
 # For each job, the module that has a function of that name. It is imported only when needed.
 FORMATS = {
-    "read_area": {".geojson": "geojson", ".json": "geojson", ".plan": "qgc_plan"},
+    "read_area": {
+        **dict.fromkeys([".geojson", ".json"], "geojson"),
+        ".plan": "qgc_plan",
+        **dict.fromkeys([".poly", ".fen", ".waypoints", ".txt"], "mission_planner"),
+        **dict.fromkeys([".kml", ".kmz"], "kml"),
+        **dict.fromkeys([".shp", ".zip"], "esri"),
+    },
     "read_bottom": {".tif": "geotiff", ".tiff": "geotiff"},
+    "read_levels": dict.fromkeys([".csv", ".tsv", ".txt"], "tables.csv_log"),
     "read_model": {".json": "model_json"},
-    "read_soundings": {".csv": "csv_log", ".tsv": "csv_log", ".txt": "csv_log", ".mcap": "bag", FOLDER: "bag"},
+    "read_soundings": {
+        **dict.fromkeys([".csv", ".tsv", ".txt", ".xyz", ".nmea", ".log"], "tables.csv_log"),
+        ".xlsx": "tables.xlsx_log",
+        **dict.fromkeys([".geojson", ".json"], "geojson"),
+        ".tlog": "tlog",
+        ".bin": "dataflash",
+        **dict.fromkeys([".mcap", ".db3", ".bag", ".active", ".zstd", FOLDER], "bags.log"),
+    },
     "write_area": {".geojson": "geojson"},
-    "write_map": {".tif": "geotiff", ".tiff": "geotiff", ".csv": "csv_tables", ".png": "picture"},
+    "write_map": {
+        **dict.fromkeys([".tif", ".tiff"], "geotiff"),
+        ".csv": "csv_tables",
+        ".png": "picture",
+        ".geojson": "geojson",
+        ".kml": "kml",
+        ".html": "report",
+    },
     "write_model": {".json": "model_json"},
-    "write_path": {".plan": "qgc_plan", ".waypoints": "waypoints", ".geojson": "geojson", ".png": "picture"},
+    "write_path": {
+        ".plan": "qgc_plan",
+        ".waypoints": "mission_planner",
+        ".geojson": "geojson",
+        ".kml": "kml",
+        ".gpx": "gpx",
+        ".png": "picture",
+    },
     "write_soundings": {".csv": "csv_tables"},
 }
 
@@ -45,9 +76,16 @@ def read_model(file: Path | str) -> Model:
     return _read("read_model", Path(file))
 
 
-def read_soundings(*files: Path | str) -> Soundings:
-    """The rows of the logs that have a position and a depth, in order."""
-    return Soundings.join([_cleaned(Path(file)) for file in files])
+def read_soundings(*files: Path | str, settings: LogSettings | None = None) -> Soundings:
+    """The logs' rows in order, cleaned and corrected."""
+    settings = settings or LogSettings()
+    level = read_water_level(settings)
+    return Soundings.join([_prepared(Path(file), settings, level) for file in files])
+
+
+def read_water_level(settings: CleanSettings) -> float | WaterLevels:
+    level = settings.water_level
+    return _read("read_levels", level) if isinstance(level, Path) else level
 
 
 def write_area(file: Path | str, area: Area) -> None:
@@ -78,14 +116,19 @@ def check_output(job: str, file: Path, *inputs: Path | None) -> None:
             raise InputError("the output would replace an input. Choose another name.")
 
 
-def _cleaned(file: Path) -> Soundings:
-    kept, dropped = clean(_read("read_soundings", file))
-    reasons = " and ".join(f"{count:,} with {reason}" for reason, count in dropped.items())
-    if not len(kept):
-        raise InputError(f"{file}: no row has both a position and a depth ({reasons or 'no rows'}). Check the log.")
-    if dropped:
+def _prepared(file: Path, settings: LogSettings, level: float | WaterLevels) -> Soundings:
+    raw = _read("read_soundings", file, settings)
+    with blaming(file):
+        kept = correct(clean(raw, settings), settings, level)
+        reasons = ", ".join(f"{count:,} for {reason}" for reason, count in kept.history.counts.items())
+        if not len(kept):
+            raise InputError(
+                f"no row is left with a position and a {raw.quantity} ({reasons or 'no rows'}). Check the log."
+            )
+    if reasons:
         log.info(f"{file}: kept {len(kept):,} rows, and dropped {reasons}.")
-    return kept
+    used = tuple((name, str(value)) for name, value in settings if value is not None)
+    return kept.noting(History(facts=(("log", file.name), *used)))
 
 
 def _read(job: str, file: Path, *context: Any) -> Any:

@@ -16,8 +16,8 @@ from scipy.ndimage import map_coordinates
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LocalFrame
 from sgp_ipp_ros.mapping.bottom import Bottom
+from sgp_ipp_ros.mapping.depth_map import DepthMap
 from sgp_ipp_ros.mapping.grid import MAX_CELLS, Grid, filled
-from sgp_ipp_ros.mapping.reconstruction import DepthMap
 from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.support.errors import InputError
 

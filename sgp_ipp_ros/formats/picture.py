@@ -1,11 +1,15 @@
 """Paths and maps as PNG, with scale, legend and shore."""
 
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from shapely.plotting import patch_from_polygon
@@ -13,12 +17,14 @@ from shapely.plotting import patch_from_polygon
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LocalFrame
 from sgp_ipp_ros.gp import thinning
-from sgp_ipp_ros.mapping.reconstruction import DepthMap
+from sgp_ipp_ros.mapping.depth_map import DepthMap
 from sgp_ipp_ros.planning.result import Plan
 from sgp_ipp_ros.support.arrays import Array
 
 LAND, WATER, SHORE, TRACK = "#efebe0", "#d4e8f4", "#4a4036", "#d1410c"
+FAINT, FAR, HATCH = "#5d7f94", "#8a8a8a", "///"
 PANEL_INCHES = 5.5
+MOST_MARKS = 20_000
 
 
 def write_path(file: Path, plan: Plan) -> None:
@@ -26,33 +32,77 @@ def write_path(file: Path, plan: Plan) -> None:
     axes.add_patch(patch_from_polygon(plan.area.water, facecolor=WATER, edgecolor="none"))
     _shore(axes, plan.area)
     if plan.pilot is not None and len(plan.pilot):
-        _track(axes, plan.pilot, "#5d7f94", "pilot")
+        _track(axes, plan.pilot, FAINT, "pilot")
     path = plan.east_north
     axes.plot(*path.T, ".-", color=TRACK, linewidth=1.3, markersize=4, label="path")
     axes.plot(*path[-1], "s", color="black", markersize=9, fillstyle="none", label="end")
     axes.plot(*path[0], "o", color="#14853b", markersize=6, label="start")
     axes.set_title(f"{plan.length_m:,.0f} m, {len(path):,} waypoints, {plan.margin_m:g} m margin")
-    _save(figure, axes, file)
+    save(_with_legend(figure, axes), file)
 
 
 def write_map(file: Path, depth_map: DepthMap) -> None:
-    west, south, east, north = bounds = depth_map.grid.bounds
-    figure, panels = _panels(2, bounds, depth_map.grid.frame)
+    save(map_figure(depth_map), file)
+
+
+def map_figure(depth_map: DepthMap) -> Figure:
+    west, south, east, north = depth_map.grid.bounds
+    figure, panels = _map_panels(2, depth_map, TRACK)
     layers = [
         (depth_map.quantity.capitalize(), depth_map.depth_m, "YlGnBu", None),
         ("Uncertainty, 1σ", depth_map.sigma_m, "Purples", 0),
     ]
     for axes, (title, values, colours, least) in zip(panels, layers, strict=True):
         image = axes.imshow(values, colours, extent=(west, east, south, north), vmin=least, interpolation="nearest")
-        figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.035, 1)), label=depth_map.unit)
+        _colour_bar(axes, image, depth_map.unit)
         axes.set_title(title, parse_math=False)
+        if depth_map.far.any() and min(depth_map.grid.shape) > 1:
+            x, y = np.moveaxis(depth_map.grid.centres(), -1, 0)
+            axes.contourf(x, y, depth_map.far, [0.5, 1.5], colors="none", hatches=[HATCH]).set(
+                edgecolor=FAR, linewidth=0
+            )
+    lines = [line for lines in depth_map.contours().values() for line in lines]
+    panels[0].add_collection(LineCollection(lines, colors="black", linewidths=0.4, alpha=0.4), autolim=False)
+    far = Patch(facecolor="none", edgecolor=FAR, hatch=HATCH, label="far from any sounding")
+    return _with_legend(figure, panels[0], *[far] * bool(depth_map.far.any()))
+
+
+def rejected_figure(depth_map: DepthMap) -> Figure:
+    figure, (axes,) = _map_panels(1, depth_map, FAINT)
+    history = depth_map.soundings.history
+    for index, reason in enumerate(history.counts):
+        lat_lon = np.vstack([rows.lat_lon for why, rows in history.rejected if why == reason])
+        if reason != "no position":
+            points = depth_map.grid.frame.to_metres(lat_lon[:: len(lat_lon) // MOST_MARKS + 1])
+            axes.plot(*points.T, "x", color=f"C{index + 1}", markersize=3, label=reason)
+    axes.set_title("Rejected soundings")
+    return _with_legend(figure, axes)
+
+
+def crossings_figure(depth_map: DepthMap, places: Array, differences: Array) -> Figure:
+    figure, (axes,) = _map_panels(1, depth_map, FAINT)
+    (x, y), most = places.T, max(float(np.quantile(np.abs(differences), 0.95)), 1e-3)
+    dots = axes.scatter(x, y, 40, differences, cmap="RdBu_r", vmin=-most, vmax=most, edgecolors=SHORE, zorder=3)
+    _colour_bar(axes, dots, depth_map.unit)
+    axes.set_title("Later pass less earlier pass")
+    return _with_legend(figure, axes)
+
+
+def save(figure: Figure, file: Path | IO[bytes]) -> None:
+    figure.savefig(file, format="png", dpi=130, bbox_inches="tight")
+
+
+def _map_panels(count: int, depth_map: DepthMap, track_colour: str) -> tuple[Figure, list[Axes]]:
+    (figure, panels), track = _panels(count, depth_map.grid.bounds, depth_map.grid.frame), depth_map.track
+    for axes in panels:
         if depth_map.area:
             _shore(axes, depth_map.area)
-        _track(axes, depth_map.track, TRACK, "sounded track")
-    if min(depth_map.grid.shape) > 1 and np.nanmax(depth_map.depth_m) - np.nanmin(depth_map.depth_m) > 1e-3:
-        x, y = np.moveaxis(depth_map.grid.centres(), -1, 0)
-        panels[0].contour(x, y, depth_map.depth_m, 8, colors="black", linewidths=0.4, alpha=0.4)
-    _save(figure, panels[0], file)
+        _track(axes, track, track_colour, "sounded track")
+    return figure, panels
+
+
+def _colour_bar(axes: Axes, coloured: ScalarMappable, unit: str) -> None:
+    axes.figure.colorbar(coloured, cax=axes.inset_axes((1.02, 0, 0.035, 1)), label=unit)
 
 
 def _panels(count: int, bounds: tuple[float, ...], frame: LocalFrame) -> tuple[Figure, list[Axes]]:
@@ -83,11 +133,14 @@ def _shore(axes: Axes, area: Area) -> None:
 def _track(axes: Axes, points: Array, colour: str, label: str) -> None:
     """Dots, because a log need not be in track order."""
     shown = points[thinning.pick(points, np.ptp(axes.get_xlim()) / 400)]
-    axes.plot(*shown.T, ".", color=colour, markersize=1.8, markeredgewidth=0, label=label)
+    axes.plot(
+        *shown.T, ".", color=colour, markersize=1.8 if len(shown) < 20_000 else 0.8, markeredgewidth=0, label=label
+    )
 
 
-def _save(figure: Figure, labelled: Axes, file: Path) -> None:
-    legend = figure.legend(*labelled.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
-    for handle in legend.get_lines():
+def _with_legend(figure: Figure, labelled: Axes, *more: Patch) -> Figure:
+    handles = [*labelled.get_legend_handles_labels()[0], *more]
+    columns = max(3, int(figure.get_figwidth() / 1.2)) if len(handles) <= 5 else 3
+    for handle in figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False).get_lines():
         handle.set_markersize(7)
-    figure.savefig(file, dpi=130, bbox_inches="tight")
+    return figure

@@ -30,6 +30,11 @@ def read_area(file: Path) -> Area:
         if not inclusions:
             surveys = [item for item in document["mission"]["items"] if item.get("complexItemType") == "survey"]
             inclusions = [pairs(survey["polygon"]) for survey in surveys[:1]]
+            others = {item["complexItemType"] for item in document["mission"]["items"] if "complexItemType" in item}
+            if others and not surveys:
+                raise InputError(
+                    f"the plan has no fence and no survey, only a {min(others)}. Draw a fence round the water."
+                )
             if surveys:
                 log.warning(f"{file} has no inclusion fence, so its first survey polygon is the area.")
     return Area.from_zones(inclusions, exclusions)

@@ -35,7 +35,11 @@ class Area:
             raise InputError("there is no polygon. Draw the area as a closed polygon.")
         rings = iter(_shapes([ring for polygon in polygons for ring in polygon]))
         shapes = [[next(rings) for _ in polygon] for polygon in polygons]
-        return cls._project(shapely.union_all([shore - shapely.union_all(islands) for shore, *islands in shapes]))
+        parts = np.array([shore - shapely.union_all(islands) for shore, *islands in shapes])
+        inner = np.unique(shapely.STRtree(parts).query(parts, "contains_properly")[1])
+        if len(inner):
+            log.warning(f"{len(inner)} of the polygons lie within another, and are taken as islands.")
+        return cls._project(shapely.union_all(np.delete(parts, inner)) - shapely.union_all(parts[inner]))
 
     @classmethod
     def from_zones(cls, inclusions: Sequence[ArrayLike], exclusions: Sequence[ArrayLike]) -> "Area":

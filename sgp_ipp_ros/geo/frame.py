@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import PlainSerializer, PlainValidator
 from pyproj import Transformer
+from pyproj.exceptions import ProjError
 
 from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.support.errors import InputError
@@ -40,6 +41,15 @@ def unwrap(lon_deg: ArrayLike, near_deg: float) -> Array:
     """The same longitudes within half a turn of `near_deg`, so that the date line is no seam."""
     given = np.asarray(lon_deg, dtype=float)
     return given - 360 * np.round((given - near_deg) / 360)
+
+
+def to_wgs84(crs: str, x_y: Array) -> Array:
+    """(lat, lon) rows from (easting, northing) or (lon, lat) rows of another system."""
+    try:
+        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except ProjError:
+        raise InputError(f"the coordinate system {crs[:60]!r} is unknown. Name one such as EPSG:32632.") from None
+    return np.column_stack(transformer.transform(*x_y.T.tolist()))[:, ::-1]
 
 
 class LocalFrame:

@@ -6,6 +6,10 @@ from numpy.typing import ArrayLike
 from sgp_ipp_ros.support.arrays import Array
 
 
+def cross(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
 def leg_lengths(path: Array) -> Array:
     return np.linalg.norm(np.diff(path, axis=0), axis=1)
 

@@ -97,7 +97,7 @@ class Router:
     def _grazes(self, points: Array, corners: Indices) -> Mask:
         """Whether the line from a point only touches a corner: both of its edges lie to one side."""
         sight = points - self._corners[corners]
-        before, after = _cross(sight, self._before[corners]), _cross(sight, self._after[corners])
+        before, after = polyline.cross(sight, self._before[corners]), polyline.cross(sight, self._after[corners])
         return (before * after >= 0) | (np.minimum(np.abs(before), np.abs(after)) <= 2 * TOLERANCE_M)
 
 
@@ -108,10 +108,6 @@ def _reflex_corners(region: shapely.Polygon) -> tuple[Array, Array, Array]:
         corners = polyline.without_repeats(shapely.get_coordinates(ring), 0)[:-1]
         before, after = (np.roll(corners, shift, axis=0) - corners for shift in (1, -1))
         before, after = (edge / np.linalg.norm(edge, axis=1, keepdims=True) for edge in (before, after))
-        found.append(np.stack([corners, before, after])[:, _cross(before, after) > 0])
+        found.append(np.stack([corners, before, after])[:, polyline.cross(before, after) > 0])
     corners, before, after = np.concatenate(found, axis=1)
     return corners, before, after
-
-
-def _cross(a: Array, b: Array) -> Array:
-    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

@@ -60,7 +60,7 @@ def evidence(log_parameters: Array, profile: Profile, blocks: list[Block]) -> tu
         r = distances / lengthscale
         matrix, slope = profile(r)
         inverse, block_logdet = inverse_and_logdet(matrix, nugget)
-        alpha, stretch = inverse @ values, slope * r**2
+        alpha, stretch = inverse @ values, slope() * r**2
         fit, logdet = fit + float(values @ alpha), logdet + block_logdet
         fit_gradient += alpha @ stretch @ alpha, nugget * alpha @ alpha
         logdet_gradient += np.vdot(inverse, stretch), nugget * inverse.trace()
@@ -85,15 +85,5 @@ def _maximise(profile: Profile, blocks: list[Block]) -> tuple[float, float, floa
 
 def _blocks(points: Array) -> list[Indices]:
     """All the points if they are few. Otherwise patches for the fine detail, and a sparse cover for the broad."""
-    patches = [np.arange(len(points))]
-    while len(patches[0]) > BLOCK_SIZE:
-        patches = [half for rows in patches for half in _halves(points, rows)]
-    if len(patches) == 1:
-        return patches
-    chosen = np.unique(np.linspace(0, len(patches) - 1, MAX_BLOCKS).round().astype(int))
-    return [*(patches[index] for index in chosen), thinning.pick_at_most(points, 1 / 64, BLOCK_SIZE)]
-
-
-def _halves(points: Array, rows: Indices) -> list[Indices]:
-    longest = np.ptp(points[rows], axis=0).argmax()
-    return np.array_split(rows[np.argsort(points[rows, longest], kind="stable")], 2)
+    patches = thinning.patches(points, BLOCK_SIZE, MAX_BLOCKS)
+    return patches if len(patches) == 1 else [*patches, thinning.pick_at_most(points, 1 / 64, BLOCK_SIZE)]

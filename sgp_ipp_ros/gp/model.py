@@ -18,10 +18,13 @@ class Model(Settings):
     variance_m2: float = Field(default=1.0, gt=0)
     noise_variance_m2: float = Field(default=0.01, gt=0)
     mean_m: float = 0.0
+    stretch: float = Field(default=1.0, ge=1, le=100)
+    """The lengthscale along the direction, over that across it."""
+    direction_deg: float = 0.0
 
     @property
     def correlation(self) -> Stationary:
-        return Stationary(PROFILES[self.kernel], self.lengthscale_m)
+        return Stationary(PROFILES[self.kernel], self.lengthscale_m, self.stretch, self.direction_deg)
 
     @property
     def nugget(self) -> float:

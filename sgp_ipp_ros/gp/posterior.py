@@ -4,7 +4,7 @@ import numpy as np
 
 from sgp_ipp_ros.gp.kernels import Kernel
 from sgp_ipp_ros.gp.linalg import whitener
-from sgp_ipp_ros.support.arrays import Array
+from sgp_ipp_ros.support.arrays import Array, Indices
 
 CHUNK = 2000
 
@@ -31,3 +31,15 @@ class Posterior:
     def surprises(self, values: Array) -> Array:
         """Each value's error when predicted from all the others, in standard deviations."""
         return self._white.T @ (self._white @ values) / np.linalg.norm(self._white, axis=0)
+
+    def held_out(self, values: Array, groups: Indices) -> Array:
+        """Each value's error, and that error's variance, when predicted without its whole group.
+
+        With P the inverse of the covariance, a group g has the errors Pgg⁻¹ (P y)g and their covariance Pgg⁻¹.
+        """
+        pulls, found = self._white.T @ (self._white @ values), np.empty((2, len(values)))
+        for group in np.unique(groups):
+            rows = np.flatnonzero(groups == group)
+            covariance = np.linalg.inv(self._white[:, rows].T @ self._white[:, rows])
+            found[:, rows] = covariance @ pulls[rows], covariance.diagonal()
+        return found

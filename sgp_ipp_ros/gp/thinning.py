@@ -38,5 +38,18 @@ def pick_at_most(points: Array, cell_m: float, limit: int) -> Indices:
     return kept
 
 
+def patches(points: Array, size: int, most: int) -> list[Indices]:
+    """Compact groups of at most `size` points: all of them, or `most` from all over."""
+    found = [np.arange(len(points))]
+    while len(found[0]) > size:
+        found = [half for rows in found for half in _halves(points, rows)]
+    return [found[index] for index in np.unique(np.linspace(0, len(found) - 1, most).round().astype(int))]
+
+
+def _halves(points: Array, rows: Indices) -> list[Indices]:
+    longest = np.ptp(points[rows], axis=0).argmax()
+    return np.array_split(rows[np.argsort(points[rows, longest], kind="stable")], 2)
+
+
 def extent(points: Array) -> float:
     return float(np.linalg.norm(np.ptp(points, axis=0)))

@@ -51,6 +51,12 @@ class Grid:
         return map_coordinates(values, cells, order=1, mode="nearest")
 
 
+def round_size(exact: float) -> float:
+    """The nearest of 1, 2 and 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(exact))
+    return min((step * decade for step in (1, 2, 5, 10)), key=lambda size: abs(math.log(size / exact)))
+
+
 def filled(values: Array) -> Array:
     """With each NaN replaced by the nearest number."""
     return values[tuple(distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True))]

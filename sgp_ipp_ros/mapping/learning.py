@@ -10,7 +10,7 @@ from sgp_ipp_ros.support.settings import Settings
 
 class LearnSettings(Settings):
     kernel: KernelName = DEFAULT_KERNEL
-    """rbf, matern12, matern32 or matern52."""
+    """rbf, matern12, whittle, matern32 or matern52."""
 
 
 def learn(soundings: Soundings, kernel: str = DEFAULT_KERNEL) -> Model:

@@ -1,23 +1,23 @@
-"""A map of depth and its uncertainty."""
+"""Making a map of depth and its uncertainty."""
 
 import logging
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from pydantic import Field
 from scipy.spatial import KDTree
 
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LocalFrame
-from sgp_ipp_ros.gp import thinning
-from sgp_ipp_ros.gp.learning import NothingToLearnError
+from sgp_ipp_ros.gp import learning, thinning
+from sgp_ipp_ros.gp.kernels import DEFAULT_KERNEL
 from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.mapping import tiles
-from sgp_ipp_ros.mapping.grid import Grid
-from sgp_ipp_ros.mapping.learning import LearnSettings, learn
-from sgp_ipp_ros.soundings.table import Soundings, unit_of
+from sgp_ipp_ros.mapping.depth_map import DepthMap, MapSettings
+from sgp_ipp_ros.mapping.grid import Grid, round_size
+from sgp_ipp_ros.mapping.validation import Trial
+from sgp_ipp_ros.soundings import track
+from sgp_ipp_ros.soundings.table import DEPTH, Soundings
 from sgp_ipp_ros.support.arrays import Array, Mask, one_blas_thread
 from sgp_ipp_ros.support.errors import InputError
 
@@ -26,37 +26,7 @@ log = logging.getLogger(__name__)
 USUAL_CELLS = 40_000
 SHARED_NOISE = 0.5  # of a ping's noise variance: what its neighbours share, and averaging cannot remove
 MIN_NUGGET = 1e-6
-
-
-class MapSettings(LearnSettings):
-    cell_m: float | None = Field(default=None, ge=1e-3, le=1e5)
-    """The side of the map's cells in metres. Without it, a round number that gives some 40,000 cells."""
-
-
-@dataclass(frozen=True)
-class DepthMap:
-    """Depth and its standard deviation on a grid, NaN where nothing is mapped. `track` is where it was sounded."""
-
-    grid: Grid
-    depth_m: Array
-    sigma_m: Array
-    model: Model
-    track: Array
-    area: Area | None
-    quantity: str
-
-    @property
-    def unit(self) -> str:
-        return unit_of(self.quantity)
-
-    @property
-    def mapped(self) -> Mask:
-        return np.isfinite(self.depth_m)
-
-    @property
-    def lat_lon(self) -> Array:
-        """The centres of the mapped cells."""
-        return self.grid.frame.to_degrees(self.grid.centres()[self.mapped])
+FAR_GAPS, FAR_LENGTHSCALES = 1.5, 0.5
 
 
 @one_blas_thread()
@@ -67,54 +37,70 @@ def reconstruct(
     settings = settings or MapSettings()
     if not len(soundings):
         raise InputError("there are no soundings to map. Check the sonar.")
+    if settings.zero_shore and (area is None or soundings.quantity != DEPTH):
+        raise InputError("a shore of zero depth needs an area, and a map of depth. Give the shoreline as the area.")
     frame = area.frame if area else LocalFrame.around(soundings.lat_lon)
     points = frame.to_metres(soundings.lat_lon)
     # With an area, a cell size past the limit is refused before the slow work.
     grid = _grid(frame, area.water, settings) if area else None
-    model = model or _model(soundings, points, settings.kernel)
-    if grid is None:
-        sounded = shapely.box(*points.min(axis=0) - model.lengthscale_m, *points.max(axis=0) + model.lengthscale_m)
-        grid = _grid(frame, sounded, settings)
+    learned = None if model else _learned(points, soundings.depth_m, settings.kernel or DEFAULT_KERNEL)
+    model = model or learned or _assumed(points, settings.kernel or DEFAULT_KERNEL)
+    reach_m = model.lengthscale_m
+    grid = grid or _grid(frame, shapely.box(*points.min(axis=0) - reach_m, *points.max(axis=0) + reach_m), settings)
 
-    bin_m = float(np.clip(grid.cell_m, model.lengthscale_m / 50, model.lengthscale_m / 4))
-    track, depths_m, counts = thinning.average(points, soundings.depth_m, bin_m)
-    centres = grid.centres()
-    mapped = _inside(area, centres, track, model) if area else _near(centres, points, model, grid)
-    noise = max(model.nugget, MIN_NUGGET) * (SHARED_NOISE + (1 - SHARED_NOISE) / counts)
-    mean, variance = tiles.predict(model.correlation, track, depths_m - depths_m.mean(), noise, centres[mapped], bin_m)
+    centres, sounded = grid.centres(), KDTree(points[thinning.pick(points, min(reach_m / 50, grid.cell_m))])
+    # A cell that holds a sounding is always mapped.
+    distance_m = sounded.query(centres, distance_upper_bound=max(reach_m, 0.71 * grid.cell_m))[0]
+    mapped = _inside(area, centres, sounded.data, reach_m) if area else np.isfinite(distance_m)
+    trial = Trial(points, soundings.depth_m, track.is_in_order(points, soundings.time_s), reach_m)
+    validation = trial.judge(model) if np.ptp(soundings.depth_m) else None
+    if validation and learned and not settings.kernel:
+        model, validation = trial.best(model, validation, points, soundings.depth_m)
+
+    bin_m = float(np.clip(grid.cell_m, min(reach_m / 50, trial.gap_m / 4), reach_m / 4))
+    shore = shapely.get_coordinates(area.water.segmentize(2 * bin_m)) if area and settings.zero_shore else points[:0]
+    mean_m, variance_m2 = _predict(model, points, soundings.depth_m, shore, centres[mapped], bin_m)
     depth_m, sigma_m = np.full((2, *grid.shape), np.nan)
-    depth_m[mapped], sigma_m[mapped] = mean + depths_m.mean(), np.sqrt(variance * model.variance_m2)
-    return DepthMap(grid, depth_m, sigma_m, model, points, area, soundings.quantity)
+    depth_m[mapped] = mean_m.clip(min=0) if settings.zero_shore else mean_m
+    sigma_m[mapped] = np.sqrt(validation.scale * variance_m2 + validation.floor_m2 if validation else variance_m2)
+    far = mapped & (distance_m > max(min(FAR_GAPS * trial.gap_m, FAR_LENGTHSCALES * reach_m), grid.cell_m))
+    return DepthMap(grid, depth_m, sigma_m, far, model, validation, soundings, area, settings)
 
 
-def _model(soundings: Soundings, points: Array, kernel: str) -> Model:
+def _predict(
+    model: Model, points: Array, depths_m: Array, shore: Array, targets: Array, bin_m: float
+) -> tuple[Array, Array]:
+    places, means_m, counts = thinning.average(points, depths_m, bin_m)
+    level_m, shore = means_m.mean(), shore[thinning.pick(shore, bin_m)]
+    values = np.r_[means_m, np.zeros(len(shore))] - level_m
+    noise = max(model.nugget, MIN_NUGGET) * np.r_[SHARED_NOISE + (1 - SHARED_NOISE) / counts, np.ones(len(shore))]
+    mean, variance = tiles.predict(model.correlation, np.vstack([places, shore]), values, noise, targets, bin_m)
+    return mean + level_m, variance * model.variance_m2
+
+
+def _learned(points: Array, depths_m: Array, kernel: str) -> Model | None:
     try:
-        return learn(soundings, kernel)
-    except NothingToLearnError as error:
-        lengthscale_m = max(thinning.extent(points) / 4, 1.0)
-        log.warning(
-            f"No model can be learned: {error} Assuming a lengthscale of {lengthscale_m:,.1f} m, so sigma is a guess."
-        )
-        return Model(kernel=kernel, lengthscale_m=lengthscale_m)
+        return learning.learn(points, depths_m, kernel)
+    except learning.NothingToLearnError as error:
+        log.warning(f"No model can be learned: {error}")
+        return None
+
+
+def _assumed(points: Array, kernel: str) -> Model:
+    model = Model(kernel=kernel, lengthscale_m=max(thinning.extent(points) / 4, 1.0))
+    log.warning(f"Assuming a lengthscale of {model.lengthscale_m:,.1f} m, so sigma is a guess.")
+    return model
 
 
 def _grid(frame: LocalFrame, shape: shapely.Geometry, settings: MapSettings) -> Grid:
-    exact_m = math.sqrt(max(shape.area, shape.envelope.area / 100) / USUAL_CELLS)
-    decade = 10.0 ** math.floor(math.log10(exact_m))
-    round_m = min((step * decade for step in (1, 2, 5, 10)), key=lambda size: abs(math.log(size / exact_m)))
-    return Grid.covering(frame, np.array(shape.bounds), settings.cell_m or round_m)
+    usual_m = round_size(math.sqrt(max(shape.area, shape.envelope.area / 100) / USUAL_CELLS))
+    return Grid.covering(frame, np.array(shape.bounds), settings.cell_m or usual_m)
 
 
-def _inside(area: Area, centres: Array, track: Array, model: Model) -> Mask:
-    if not shapely.dwithin(area.water.envelope, shapely.multipoints(track), model.lengthscale_m):
+def _inside(area: Area, centres: Array, sounded: Array, reach_m: float) -> Mask:
+    if not shapely.dwithin(area.water.envelope, shapely.multipoints(sounded), reach_m):
         raise InputError("none of the soundings is near the area. Check that both are of the same site.")
     inside = shapely.contains_xy(area.water, centres[..., 0], centres[..., 1])
     if not inside.any():
         raise InputError("the cells are larger than the area. Choose a smaller cell size.")
     return inside
-
-
-def _near(centres: Array, points: Array, model: Model, grid: Grid) -> Mask:
-    reach_m = max(model.lengthscale_m, 0.71 * grid.cell_m)  # a cell that holds a sounding is always mapped
-    spread = points[thinning.pick(points, reach_m / 50)]
-    return np.isfinite(KDTree(spread).query(centres, distance_upper_bound=reach_m)[0])

@@ -7,6 +7,7 @@ import numpy as np
 from sgp_ipp_ros.gp import thinning
 from sgp_ipp_ros.gp.kernels import Kernel
 from sgp_ipp_ros.gp.posterior import Posterior
+from sgp_ipp_ros.support import progress
 from sgp_ipp_ros.support.arrays import Array, Indices
 
 MAX_POINTS = 1000  # in one regression
@@ -18,7 +19,7 @@ def predict(
     kernel: Kernel, points: Array, values: Array, noise: Array, targets: Array, spacing_m: float
 ) -> tuple[Array, Array]:
     """The posterior mean and variance at the targets, from points that are about `spacing_m` apart or more."""
-    sums, total = np.zeros((2, len(targets))), np.zeros(len(targets))
+    sums, total, done = np.zeros((2, len(targets))), np.zeros(len(targets)), 0.0
     low, high = targets.min(axis=0), targets.max(axis=0)
     tiling = _Tiling(points, _reaches(points, spacing_m), targets)
     half_m = max((high - low).max() / 2, spacing_m)
@@ -26,6 +27,8 @@ def predict(
         posterior = Posterior(kernel, points[rows], noise[rows])
         sums[:, cells] += weights * np.array(posterior.predict(values[rows], targets[cells]))
         total[cells] += weights
+        done += weights.sum()
+        progress.advance("mapping", done / len(targets))
     mean, variance = sums / total
     return mean, variance
 

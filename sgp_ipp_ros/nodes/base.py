@@ -114,9 +114,13 @@ class SurveyNode(Node, Generic[Kind]):
 class _RosLog(logging.Handler):
     def __init__(self, ros_logger: Any) -> None:
         super().__init__()
-        self._ros_logger = ros_logger
+        self._ros_logger, self._said = ros_logger, set[str]()
 
     def emit(self, record: logging.LogRecord) -> None:
+        if record.name.startswith("sgp_ipp_ros.soundings"):  # each live map would say it again
+            if (place := f"{record.name}:{record.lineno}") in self._said:
+                return
+            self._said.add(place)
         # rclpy ties one severity to each line of code.
         if record.levelno >= logging.ERROR:
             self._ros_logger.error(self.format(record))

@@ -6,7 +6,6 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, cast
@@ -22,11 +21,11 @@ from sgp_ipp_ros.nodes import wiring
 from sgp_ipp_ros.nodes.base import LATCHED
 from sgp_ipp_ros.nodes.crew import Crew
 from sgp_ipp_ros.nodes.messages import progress_of
+from sgp_ipp_ros.nodes.parameters import read_sections
 from sgp_ipp_ros.nodes.settings import BoatSettings
+from sgp_ipp_ros.support import progress
 from sgp_ipp_ros.support.errors import InputError
-from sgp_ipp_ros.survey.sequence import Phase
-from sgp_ipp_ros.survey.watching import progress_bar
-from sgp_ipp_ros.vehicle.route import Progress
+from sgp_ipp_ros.survey.sequence import Phase, show
 from sgp_ipp_ros.vehicle.sim.links import LOOPBACK
 
 PATIENCE_S = 120.0
@@ -37,7 +36,7 @@ def demo(folder: Path, arguments: dict[str, str]) -> float:
     """Run the survey with these launch arguments, and return its map's root-mean-square error."""
     port = free_port()
     arguments = {"output": str(folder), "connection": f"udpout:{LOOPBACK}:{port}", **arguments}
-    profile = wiring.read_sections(Path(get_package_share_directory("sgp_ipp_ros"), "config", "sim.yaml"))
+    profile = read_sections(Path(get_package_share_directory("sgp_ipp_ros"), "config", "sim.yaml"))
     wiring.refuse_unknown(list(arguments), list(wiring.described_arguments(profile)), "argument")
     configured = wiring.configure(profile, {}, arguments)
     parameters = wiring.prepare(configured, fresh=True)
@@ -49,8 +48,8 @@ def demo(folder: Path, arguments: dict[str, str]) -> float:
         else:
             for node in configured:
                 crew.start_node(node, parameters)
-        with progress_bar() as watch:
-            _follow(crew, domain, watch)
+        with progress.bar():
+            _follow(crew, domain)
     _, truth = cast(BoatSettings, configured["boat"]).read_site()
     return truth.rmse_m(*read_cells(folder / "map.tif", truth.grid.frame))
 
@@ -61,7 +60,7 @@ def free_port() -> int:
         return probe.getsockname()[1]
 
 
-def _follow(crew: Crew, domain: int, watch: Callable[[Phase, Progress], None]) -> None:
+def _follow(crew: Crew, domain: int) -> None:
     rclpy.init(args=[], domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
     node, latest = rclpy.create_node("demo"), dict[str, Any]()
     node.create_subscription(String, "phase", lambda message: latest.update(phase=Phase(message.data)), LATCHED)
@@ -74,7 +73,7 @@ def _follow(crew: Crew, domain: int, watch: Callable[[Phase, Progress], None]) -
         if latest.get("phase", phase) is not phase:
             print(f"phase: {(phase := latest['phase']).value}", flush=True)
         if flight := latest.get("flight"):
-            watch(phase, flight)
+            show(phase, flight)
             if (phase, flight.reached) != seen:
                 seen, changed_s = (phase, flight.reached), time.monotonic()
         if crew.ended() or time.monotonic() - changed_s > PATIENCE_S:
@@ -93,7 +92,7 @@ def main() -> None:
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)
-    print(f"map error: {error_m:.3f} m RMSE\nwritten to {folder}: bag/, map.tif, map.png and mission.plan")
+    print(f"map error: {error_m:.3f} m RMSE\nwritten to {folder}: bag/, map.tif, map.png, report.html and mission.plan")
 
 
 if __name__ == "__main__":

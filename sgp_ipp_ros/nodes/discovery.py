@@ -13,6 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
 from sgp_ipp_ros.nodes.base import STREAM, SurveyNode
+from sgp_ipp_ros.support.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -38,11 +39,11 @@ class Discovery:
                 self._subscribe(topic, publishers[0].topic_type, _matching([one.qos_profile for one in publishers]))
 
     def _subscribe(self, topic: str, type_name: str, qos: QoSProfile) -> None:
-        callbacks, (module, _, name) = self.awaited.pop(topic), type_name.rpartition("/")
+        callbacks = self.awaited.pop(topic)
         try:
-            kind = getattr(import_module(module.replace("/", ".")), name)
-        except (AttributeError, ImportError):
-            log.error(f"{topic} has the type {type_name}, which is not installed. Source its workspace and relaunch.")
+            kind = message_type(type_name)
+        except InputError as error:
+            log.error(f"{topic}: {error}")
             return
 
         def receive(data: bytes) -> None:
@@ -52,6 +53,14 @@ class Discovery:
                 callback(message)
 
         self._node.listen(kind, topic, receive, qos, raw=True)
+
+
+def message_type(type_name: str) -> Any:
+    module, _, name = type_name.rpartition("/")
+    try:
+        return getattr(import_module(module.replace("/", ".")), name)
+    except (AttributeError, ImportError):
+        raise InputError(f"the type {type_name} is not installed. Source its workspace and launch again.") from None
 
 
 def _matching(offers: list[QoSProfile]) -> QoSProfile:

@@ -1,6 +1,7 @@
 """The survey in standard messages for RViz. The frame `map` is metres east and north of `origin`."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -41,21 +42,17 @@ class Display:
         if route:
             self._publish["path"](self._path(area.frame.to_metres(route.waypoints)))
 
-    def show_map(self, area: Area, soundings: Soundings, model: Model | None) -> None:
-        if len(soundings) == self._shown:
-            return
-        self._shown = len(soundings)
-        self._publish["track"](
-            self._path(area.frame.to_metres(soundings.lat_lon[:: len(soundings) // TRACK_POINTS + 1]))
-        )
+    def show_map(self, area: Area, sounded: Callable[[], Soundings], model: Model | None) -> None:
         with suppress(InputError):  # as while the vehicle still lies at the dock
+            if len(soundings := sounded()) == self._shown:
+                return
+            self._shown, track = len(soundings), soundings.lat_lon[:: len(soundings) // TRACK_POINTS + 1]
+            self._publish["track"](self._path(area.frame.to_metres(track)))
             settings = MapSettings(cell_m=math.sqrt(area.water.area / CELLS))
             drawn = reconstruct(soundings, area, settings, model or learn(soundings))
             depth_m, sigma_m = drawn.depth_m[drawn.mapped], drawn.sigma_m[drawn.mapped]
             z_m = -depth_m if drawn.unit == "m" else 0 * depth_m
-            self._publish["map"](
-                self._cloud(np.column_stack([drawn.grid.centres()[drawn.mapped], z_m, depth_m, sigma_m]))
-            )
+            self._publish["map"](self._cloud(np.c_[drawn.grid.centres()[drawn.mapped], z_m, depth_m, sigma_m]))
 
     def _line(self, index: int, ring: shapely.LinearRing, width_m: float) -> Any:
         points = [Point(x=x, y=y) for x, y in ring.coords]

@@ -5,19 +5,21 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
 from sgp_ipp_ros.nodes import wiring
+from sgp_ipp_ros.nodes.parameters import read_sections
 
 PACKAGE = "sgp_ipp_ros"
 RESPAWN_S = 1.0
+SOURCES = ("boat", "player")  # a restart would take them back to the beginning, so the launch ends with them
 
 
 def describe(name: str, fresh: bool = False) -> Any:
     """Launch the nodes of config/NAME.yaml."""
-    profile = wiring.read_sections(Path(get_package_share_directory(PACKAGE), "config", f"{name}.yaml"))
+    profile = read_sections(Path(get_package_share_directory(PACKAGE), "config", f"{name}.yaml"))
     settings = wiring.described_arguments(profile)
     declared = [
         DeclareLaunchArgument("namespace", default_value="", description="The namespace of the nodes and topics."),
@@ -37,7 +39,7 @@ def describe(name: str, fresh: bool = False) -> Any:
         if any(Path(word).name == f"{name}.launch.py" for word in sys.argv):
             typed = [word.partition(":=")[0] for word in sys.argv if ":=" in word]
             wiring.refuse_unknown(typed, [argument.name for argument in declared], "argument")
-        own = wiring.read_sections(Path(given["params_file"]).expanduser()) if given["params_file"] else {}
+        own = read_sections(Path(given["params_file"]).expanduser()) if given["params_file"] else {}
         configured = wiring.configure(profile, own, {setting: given[setting] for setting in settings if given[setting]})
         parameters = wiring.prepare(configured, given["fresh"] == "true")
         return [
@@ -45,10 +47,10 @@ def describe(name: str, fresh: bool = False) -> Any:
                 package=PACKAGE,
                 executable=node,
                 namespace=given["namespace"] or None,
-                parameters=[parameters],
+                parameters=[parameters, {"use_sim_time": "player" in configured and node != "player"}],
                 output="screen",
-                # A simulated boat would start again at its dock.
-                respawn=node != "boat",
+                respawn=node not in SOURCES,
+                on_exit=Shutdown() if node in SOURCES else None,
                 respawn_delay=RESPAWN_S,
             )
             for node in configured

@@ -9,9 +9,8 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64
 
 import sgp_ipp_ros.msg as msg
-from sgp_ipp_ros.formats import bag
-from sgp_ipp_ros.formats.bag_recorder import BagRecorder, Record
-from sgp_ipp_ros.nodes import drivers
+from sgp_ipp_ros.formats.bags import drivers, samples
+from sgp_ipp_ros.formats.bags.recorder import BagRecorder, Record
 from sgp_ipp_ros.nodes.base import STREAM, Health, SurveyNode, run
 from sgp_ipp_ros.nodes.discovery import Discovery, definition_of
 from sgp_ipp_ros.nodes.messages import sample_message
@@ -30,7 +29,7 @@ JUMP_SHOWN_S = 10.0
 class Logger(SurveyNode[LoggerSettings]):
     def __init__(self) -> None:
         super().__init__("logger", LoggerSettings)
-        settings, folder = self.settings, self.settings.output / bag.FOLDER
+        settings, folder = self.settings, self.settings.output / samples.FOLDER
         reckoner = Reckoner(self._start(folder), settings.drift_percent / 100) if settings.dvl_topic else None
         self._recorder, self._sampler = BagRecorder(folder), Sampler(self._deliver, reckoner)
         self._samples = self.create_publisher(msg.Sample, "samples", STREAM)
@@ -44,7 +43,7 @@ class Logger(SurveyNode[LoggerSettings]):
         if settings.depth_topic and settings.quantity == DEPTH:
             self._sampler.depth_m = Latest()
             discovery.follow(settings.depth_topic, self._on_depth)
-        discovery.follow(settings.heading_topic, self._on_heading)
+        discovery.follow(settings.heading_topic, self._on_attitude)
         discovery.follow(settings.dvl_topic, self._on_lock, self._on_velocity)
         discovery.follow(settings.sensor_topic, self._on_lock, self._on_reading)
         for topic in ("area", "waypoints", "progress", settings.depth_topic, *settings.record):
@@ -66,8 +65,8 @@ class Logger(SurveyNode[LoggerSettings]):
 
     def _start(self, folder: Path) -> Fix | None:
         """Where dead reckoning begins: after a restart, that is where it left off."""
-        if earlier := bag.samples_so_far(folder):
-            last = bag.sample_of(earlier[-1])
+        if earlier := samples.recorded(folder)[0]:
+            last = earlier[-1]
             return Fix(last.time_s, last.lat_deg, last.lon_deg, last.position_sigma_m)
         return Fix(math.nan, *self.settings.origin, 0) if self.settings.origin else None
 
@@ -87,8 +86,11 @@ class Logger(SurveyNode[LoggerSettings]):
     def _on_depth(self, message: Any) -> None:
         self._sampler.depth_m = Latest(self._time_s(message), drivers.depth_of(message))
 
-    def _on_heading(self, message: Any) -> None:
-        self._sampler.heading_deg = Latest(self._time_s(message), drivers.heading_of(message))
+    def _on_attitude(self, message: Any) -> None:
+        sampler, time_s = self._sampler, self._time_s(message)
+        sampler.roll_deg, sampler.pitch_deg, sampler.heading_deg = (
+            Latest(time_s, a) for a in drivers.attitude_of(message)
+        )
 
     def _on_lock(self, message: Any) -> None:
         if (has_lock := drivers.lock_of(message)) is not None:
@@ -111,7 +113,7 @@ class Logger(SurveyNode[LoggerSettings]):
     def _deliver(self, sample: Sample) -> None:
         """Recorded first, so that no published sample can be missing from the bag."""
         data = serialize_message(sample_message(self.header("wgs84", sample.time_s), sample, self.settings.quantity))
-        self._record(self._samples.topic_name, bag.SAMPLE_TYPE, data)
+        self._record(self._samples.topic_name, samples.TYPE, data)
         self._samples.publish(data)
         self._count += 1
 

@@ -12,11 +12,11 @@ from mavros_msgs import msg, srv
 from rcl_interfaces.msg import ParameterType
 from rcl_interfaces.srv import GetParameters
 from rclpy.qos import qos_profile_sensor_data
-from sensor_msgs.msg import NavSatFix, Range
+from sensor_msgs.msg import Imu, NavSatFix, Range
 from std_msgs.msg import Float64
 
+from sgp_ipp_ros.formats.bags import drivers
 from sgp_ipp_ros.geo.frame import LatLon
-from sgp_ipp_ros.nodes import drivers
 from sgp_ipp_ros.nodes.base import LATCHED, SurveyNode
 from sgp_ipp_ros.vehicle import autopilot
 from sgp_ipp_ros.vehicle.autopilot import Command, Item, LinkError, Listener, Ping, Severity, Store, StoreFullError
@@ -61,6 +61,7 @@ class MavrosAutopilot:
         listen(NavSatFix, "global_position/global", self._on_position)
         listen(Float64, "global_position/rel_alt", lambda height: telemetry.note_height(height.data))
         listen(Float64, "global_position/compass_hdg", lambda heading: setattr(self, "_heading_deg", heading.data))
+        listen(Imu, "imu/data", self._on_attitude)
         # This one is DISTANCE_SENSOR. rangefinder/rangefinder repeats a dead sonar's last reading for ever.
         listen(Range, "rangefinder_pub", self._on_range)
 
@@ -158,6 +159,9 @@ class MavrosAutopilot:
     def _on_position(self, fix: Any) -> None:
         self.telemetry.note_position(drivers.stamp_of(fix) or 0.0, fix.latitude, fix.longitude)
         self.telemetry.tell_pose(self._listener, self._heading_deg)
+
+    def _on_attitude(self, imu: Any) -> None:
+        self.telemetry.roll_deg, self.telemetry.pitch_deg, _ = drivers.attitude_of(imu)
 
     def _on_range(self, ping: Any) -> None:
         self._listener.on_ping(Ping(drivers.stamp_of(ping) or 0.0, ping.range, ping.min_range, ping.max_range))

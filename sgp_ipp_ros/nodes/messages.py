@@ -4,20 +4,15 @@ import math
 from typing import Any
 
 import sgp_ipp_ros.msg as msg
+from sgp_ipp_ros.formats.bags import samples
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.soundings.table import Sample
 from sgp_ipp_ros.vehicle.route import Progress, Route, State
 
 
 def sample_message(header: Any, sample: Sample, quantity: str) -> Any:
-    return msg.Sample(
-        header=header,
-        latitude=sample.lat_deg,
-        longitude=sample.lon_deg,
-        depth=sample.depth_m,
-        position_sigma=sample.position_sigma_m,
-        quantity=quantity,
-    )
+    fields = {its: float(getattr(sample, ours)) for ours, its in samples.FIELDS.items()}
+    return msg.Sample(header=header, quantity=quantity, **fields)
 
 
 def route_message(header: Any, route: Route) -> Any:

@@ -5,15 +5,16 @@ import math
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, Quaternion
+from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import NavSatFix, NavSatStatus, Range
 from std_msgs.msg import Float64, String
 from std_srvs.srv import Trigger
 
 import sgp_ipp_ros.msg as msg
+from sgp_ipp_ros.formats.bags import drivers
 from sgp_ipp_ros.formats.geojson import area_document
 from sgp_ipp_ros.geo.frame import LatLon
-from sgp_ipp_ros.nodes import drivers
 from sgp_ipp_ros.nodes.base import LATCHED, STREAM, Health, SurveyNode, run
 from sgp_ipp_ros.nodes.discovery import Discovery
 from sgp_ipp_ros.nodes.messages import progress_message, route_of
@@ -68,8 +69,8 @@ class Mission(SurveyNode[MissionSettings]):
         pose = PoseStamped(header=self._stamped("map", time_s))
         east_m, north_m = area.frame.to_metres(position).tolist() if area and position else (math.nan, math.nan)
         pose.pose.position.x, pose.pose.position.y, pose.pose.position.z = east_m, north_m, -depth_m
-        half_yaw = math.radians(90 - heading_deg) / 2
-        pose.pose.orientation.z, pose.pose.orientation.w = math.sin(half_yaw), math.cos(half_yaw)
+        turned = _quaternion(telemetry.roll_deg, -telemetry.pitch_deg, 90 - heading_deg)
+        pose.pose.orientation = Quaternion(**dict(zip("xyzw", turned, strict=True)))
         self._pose.publish(pose)
 
         fix = NavSatFix(header=self._stamped("base_link", time_s), altitude=math.nan)
@@ -121,6 +122,11 @@ class Mission(SurveyNode[MissionSettings]):
         except InputError as error:
             response.message = str(error)
         return response
+
+
+def _quaternion(*roll_pitch_yaw_deg: float) -> list[float]:
+    known = all(map(math.isfinite, roll_pitch_yaw_deg))
+    return Rotation.from_euler("xyz", roll_pitch_yaw_deg, degrees=True).as_quat().tolist() if known else [math.nan] * 4
 
 
 if __name__ == "__main__":

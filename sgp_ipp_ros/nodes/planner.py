@@ -10,7 +10,7 @@ import numpy as np
 from std_msgs.msg import String
 
 import sgp_ipp_ros.msg as msg
-from sgp_ipp_ros.formats import bag
+from sgp_ipp_ros.formats.bags import samples
 from sgp_ipp_ros.formats.geojson import area_of
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.nodes.base import LATCHED, STREAM, Health, SurveyNode, log, run
@@ -18,7 +18,6 @@ from sgp_ipp_ros.nodes.display import Display
 from sgp_ipp_ros.nodes.messages import progress_of, route_message
 from sgp_ipp_ros.nodes.planner_services import PlannerServices
 from sgp_ipp_ros.nodes.settings import PlannerSettings
-from sgp_ipp_ros.soundings.cleaning import clean
 from sgp_ipp_ros.soundings.table import DEPTH, Sample, Soundings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.survey.sequence import Survey
@@ -32,10 +31,11 @@ DRAWING_SHARE = 0.1  # of the time, at most, goes into live maps
 class Planner(SurveyNode[PlannerSettings]):
     def __init__(self) -> None:
         super().__init__("planner", PlannerSettings)
-        self._samples, self._quantity, self._trouble = list[Sample](), DEPTH, ""
+        self._recorded, self._samples, self._quantity, self._trouble = list[Sample](), list[Sample](), DEPTH, ""
         self._area: Area | None = None
         self._progress: Progress | None = None
-        self._survey = Survey(self.settings, self.settings.output, self._sounded, *self.settings.read_priors())
+        settings, (pilot, model) = self.settings, self.settings.read_priors()
+        self._survey = Survey(settings, settings.output, self._sounded, pilot, model, cleaning=settings)
         self._display = Display(self)
         self._waypoints = self.create_publisher(msg.Waypoints, "waypoints", LATCHED)
         self._phase = self.create_publisher(String, "phase", LATCHED)
@@ -47,13 +47,13 @@ class Planner(SurveyNode[PlannerSettings]):
 
     def health(self) -> Health:
         phase = self._survey.entry.phase.value
-        warning = "" if self._area else "waiting for the mission node's area"
+        warning = "" if self._area or self.settings.map_only else "waiting for the mission node's area"
         error = self._trouble or self._survey.journal.trouble
         return Health(phase, {"phase": phase, "samples": len(self._samples)}, warning, error)
 
     def _on_sample(self, message: Any) -> None:
-        self._samples.append(bag.sample_of(message))
-        self._quantity = message.quantity if message.quantity.isidentifier() else DEPTH
+        self._samples.append(samples.sample_of(message))
+        self._quantity = samples.quantity_of(message)
 
     def _on_progress(self, message: Any) -> None:
         self._progress = progress_of(message)
@@ -62,16 +62,15 @@ class Planner(SurveyNode[PlannerSettings]):
         self._area = area_of(json.loads(message.data))
 
     def _sounded(self) -> Soundings:
-        rows = Soundings.of(self._samples[:]).rows
+        rows = Soundings.of(self._recorded + self._samples).rows
         first = np.unique(rows[:, :4], axis=0, return_index=True)[1]
-        return clean(Soundings.of(rows[np.sort(first)], self._quantity))[0]
+        return Soundings.of(rows[np.sort(first)], self._quantity)
 
     def _catch_up(self) -> None:
         """Add the samples that were published before this node listened."""
-        if recorded := bag.samples_so_far(self.settings.output / bag.FOLDER):
-            known = {sample[:4] for sample in self._samples[:]}
-            self._samples[:0] = [sample for sample in map(bag.sample_of, recorded) if sample[:4] not in known]
-            self._quantity = recorded[0].quantity
+        recorded, quantity = samples.recorded(self.settings.output / samples.FOLDER)
+        if recorded:
+            self._recorded, self._quantity = recorded, quantity
 
     def _lead(self) -> None:
         os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), max(NICENESS, os.getpriority(os.PRIO_PROCESS, 0)))
@@ -79,26 +78,27 @@ class Planner(SurveyNode[PlannerSettings]):
         announced, draw_s = None, 0.0
         while not self.stopping.wait(POLL_S):
             area, progress, entry = self._area, self._progress, self._survey.entry
-            if area is None or progress is None:
+            if progress is None or (area is None and self.settings.flies):
                 continue
             if (area, entry) != announced:
                 announced, draw_s = (area, entry), max(draw_s, time.monotonic() + 1)
                 self._announce(area)
             if self._survey.is_due(progress):
                 self._advance(area, progress)
-            elif self.settings.map_period_s and (began_s := time.monotonic()) >= draw_s:
-                self._display.show_map(area, self._survey.soundings(), entry.model)
+            elif area and self.settings.map_period_s and (began_s := time.monotonic()) >= draw_s:
+                self._display.show_map(area, self._survey.soundings, entry.model)
                 draw_s = began_s + max(self.settings.map_period_s, (time.monotonic() - began_s) / DRAWING_SHARE)
 
-    def _announce(self, area: Area) -> None:
+    def _announce(self, area: Area | None) -> None:
         entry = self._survey.entry
         if entry.route:
             self._waypoints.publish(route_message(self.header("wgs84"), entry.route))
-        self._display.show_plan(area, entry.route)
+        if area:
+            self._display.show_plan(area, entry.route)
         self._phase.publish(String(data=entry.phase.value))
         log.info(f"Phase: {entry.phase.value}.")
 
-    def _advance(self, area: Area, progress: Progress) -> None:
+    def _advance(self, area: Area | None, progress: Progress) -> None:
         try:
             if self._survey.needs_soundings:
                 self._catch_up()

@@ -10,6 +10,8 @@ from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import Position
 from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.mapping.bottom import Bottom
+from sgp_ipp_ros.nodes.parameters import Sections
+from sgp_ipp_ros.soundings.settings import CleanSettings, ConfidenceSettings
 from sgp_ipp_ros.soundings.table import DEPTH, Soundings
 from sgp_ipp_ros.support.settings import Settings
 from sgp_ipp_ros.survey.settings import SurveySettings
@@ -31,6 +33,10 @@ class NodeSettings(Settings):
     def check_files(self) -> None:
         """Read every file that the settings name, so that a bad one stops the launch."""
 
+    def implied(self) -> Sections:
+        """Parameters of other nodes that follow from these."""
+        return {}
+
 
 class SurveyFolder(NodeSettings):
     output: File = Field(default=Path("~/surveys/current"), validate_default=True)
@@ -48,13 +54,19 @@ class AreaFile(NodeSettings):
         self.read_area()
 
 
-class PlannerSettings(SurveySettings, SurveyFolder):
+class PlannerSettings(SurveySettings, CleanSettings, SurveyFolder):
     pilot: Annotated[tuple[File, ...], AS_LIST] = ()
     """Earlier logs that stand in for the pilot, separated by commas."""
     model: File | None = None
     """A model from `sgp-ipp learn`, in place of learning one."""
     map_period_s: float = Field(default=10.0, ge=0)
     """Seconds between live maps. 0 publishes none."""
+    map_only: bool = False
+    """Plan no path, and write the map when progress says finished, as in a replay."""
+
+    @property
+    def flies(self) -> bool:
+        return not self.map_only
 
     def read_priors(self) -> tuple[Soundings | None, Model | None]:
         pilot = files.read_soundings(*self.pilot) if self.pilot else None
@@ -62,6 +74,7 @@ class PlannerSettings(SurveySettings, SurveyFolder):
 
     def check_files(self) -> None:
         self.read_priors()
+        files.read_water_level(self)
 
 
 class MissionSettings(FlightSettings, AreaFile, SurveyFolder):
@@ -89,7 +102,7 @@ class MissionSettings(FlightSettings, AreaFile, SurveyFolder):
         return self
 
 
-class LoggerSettings(SurveyFolder):
+class LoggerSettings(ConfidenceSettings, SurveyFolder):
     position_topic: Topic | None = "position"
     """Fixes, as NavSatFix."""
     sensor_topic: Topic = "range"
@@ -98,12 +111,10 @@ class LoggerSettings(SurveyFolder):
     """The field that holds the reading, such as fluid_pressure. Without it, the usual one for the type."""
     quantity: str = Field(default=DEPTH, pattern=r"^[A-Za-z]\w*$")
     """The name of what is surveyed. Only to depth is the vehicle's own depth added."""
-    min_confidence: float = Field(default=50.0, ge=0, le=100)
-    """Drop readings with a lower confidence, in percent, where the driver gives one."""
     depth_topic: Topic | None = None
     """A submarine's own depth: a pose's z, negative down, or a Float in metres, positive down."""
     heading_topic: Topic | None = None
-    """For dead reckoning: an Imu's or a pose's orientation, or a Float in degrees from north."""
+    """Attitude, for corrections and dead reckoning: an Imu's or a pose's, or a Float heading in degrees."""
     dvl_topic: Topic | None = None
     """A DVL's velocity: dvl_msgs, marine_acoustic_msgs, Odometry or a Twist."""
     estimate_topic: Topic | None = None
@@ -162,12 +173,3 @@ class SitlSensorsSettings(SiteSettings):
     """SITL's serial port for the NMEA sonar."""
     sonar_noise_m: float = Field(default=0.03, ge=0)
     """The standard deviation of one ping."""
-
-
-NODES: dict[str, type[NodeSettings]] = {
-    "planner": PlannerSettings,
-    "mission": MissionSettings,
-    "logger": LoggerSettings,
-    "boat": BoatSettings,
-    "sitl_sensors": SitlSensorsSettings,
-}

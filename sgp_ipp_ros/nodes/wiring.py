@@ -2,33 +2,28 @@
 
 import difflib
 from pathlib import Path
-from typing import Any
 
 import yaml
 
-from sgp_ipp_ros.formats.documents import expecting
 from sgp_ipp_ros.formats.journal import Journal
-from sgp_ipp_ros.nodes.parameters import parameters_of, settings_of
-from sgp_ipp_ros.nodes.settings import NODES, NodeSettings, SurveyFolder
+from sgp_ipp_ros.nodes import settings
+from sgp_ipp_ros.nodes.parameters import PARAMETERS, Sections, parameters_of, settings_of
+from sgp_ipp_ros.nodes.replay import PlayerSettings
+from sgp_ipp_ros.nodes.settings import NodeSettings, SurveyFolder
 from sgp_ipp_ros.support.errors import InputError, blaming
-from sgp_ipp_ros.support.files import move_aside, read_text, write_text
+from sgp_ipp_ros.support.files import move_aside, write_text
 from sgp_ipp_ros.survey import sequence
 
-PARAMETERS = "parameters.yaml"
 UNSET = "none"  # a launch argument cannot be empty
 
-Sections = dict[str, dict[str, Any]]
-"""Each node's parameters, by its name."""
-
-
-def read_sections(file: Path) -> Sections:
-    with blaming(file):
-        try:
-            document = yaml.safe_load(read_text(file))
-        except yaml.YAMLError as error:
-            raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
-        with expecting("a file of ROS parameters"):
-            return {node.rpartition("/")[2]: {**body["ros__parameters"]} for node, body in document.items()}
+NODES: dict[str, type[NodeSettings]] = {
+    "planner": settings.PlannerSettings,
+    "mission": settings.MissionSettings,
+    "logger": settings.LoggerSettings,
+    "boat": settings.BoatSettings,
+    "sitl_sensors": settings.SitlSensorsSettings,
+    "player": PlayerSettings,
+}
 
 
 def described_arguments(profile: Sections) -> dict[str, str]:
@@ -36,7 +31,7 @@ def described_arguments(profile: Sections) -> dict[str, str]:
     described = {}
     for node, values in reversed(profile.items()):
         for name, field in NODES[node].model_fields.items():
-            default = values.get(name, field.default)
+            default = values.get(name, "required" if field.is_required() else field.default)
             described[name] = f"{field.description} Default: {UNSET if default in (None, '', ()) else default}."
     return {name: text for name, text in sorted(described.items()) if name not in NodeSettings.model_fields}
 
@@ -51,13 +46,14 @@ def refuse_unknown(names: list[str], known: list[str], kind: str) -> None:
 def configure(profile: Sections, own: Sections, arguments: dict[str, str]) -> dict[str, NodeSettings]:
     """Arguments beat the user's own file, which beats the profile."""
     refuse_unknown(list(own), list(profile), "node in this launch")
-    configured = {}
+    configured, implied = {}, Sections()
     for node, values in profile.items():
         kind = NODES[node]
         given = {name: "" if text == UNSET else text for name, text in arguments.items() if name in kind.model_fields}
         try:
-            configured[node] = settings_of(kind, values | own.get(node, {}) | given)
+            configured[node] = settings_of(kind, values | implied.get(node, {}) | own.get(node, {}) | given)
             configured[node].check_files()
+            implied |= configured[node].implied()
         except InputError as error:
             raise InputError(f"{node}: {error}") from None
     return configured
@@ -65,7 +61,7 @@ def configure(profile: Sections, own: Sections, arguments: dict[str, str]) -> di
 
 def prepare(configured: dict[str, NodeSettings], fresh: bool) -> Path:
     """Make the survey's folder ready, and return its parameter file. An unfinished survey goes on, unless `fresh`."""
-    folder, *others = {settings.output for settings in configured.values() if isinstance(settings, SurveyFolder)}
+    folder, *others = {one.output for one in configured.values() if isinstance(one, SurveyFolder)}
     if others:
         raise InputError("output: the nodes name different folders. Give all the same one.")
     folder = folder.resolve()
@@ -75,7 +71,7 @@ def prepare(configured: dict[str, NodeSettings], fresh: bool) -> Path:
             raise InputError("the folder holds other files than a survey's. Set output to a new one.")
         if fresh or _is_finished(folder):
             move_aside(folder)
-    sections = {f"/**/{node}": {"ros__parameters": parameters_of(settings)} for node, settings in configured.items()}
+    sections = {f"/**/{node}": {"ros__parameters": parameters_of(one)} for node, one in configured.items()}
     write_text(folder / PARAMETERS, yaml.safe_dump(sections, sort_keys=False))
     return folder / PARAMETERS
 

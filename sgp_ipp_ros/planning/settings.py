@@ -49,6 +49,6 @@ class PlanSettings(PathSettings):
     sensing: Literal["continuous", "point"] = "continuous"
     """continuous measures all along the path, and point only at waypoints."""
     kernel: KernelName | None = None
-    """rbf, matern12, matern32 or matern52. Without it, the model's, or else matern32."""
+    """rbf, matern12, whittle, matern32 or matern52. Without it, the model's, or else matern32."""
     seed: int = Field(default=0, ge=0)
     """The same seed gives the same path."""

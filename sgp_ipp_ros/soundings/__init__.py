@@ -1,4 +1,4 @@
-"""Measurements: pairing pings with positions, and dropping those that cannot be right."""
+"""Measurements: pairing pings with positions, dropping the false and correcting the rest."""
 
 from sgp_ipp_ros.soundings.table import Soundings
 

@@ -21,12 +21,13 @@ class Latest(NamedTuple):
 
 
 class Sampler:
-    """Set `heading_deg` and `has_lock` as they change, and `depth_m` if readings are ranges from below the surface."""
+    """Set the angles and `has_lock` as they change, and `depth_m` if readings are ranges from below the surface."""
 
     def __init__(self, deliver: Callable[[Sample], None], reckoner: Reckoner | None = None) -> None:
         self._deliver, self._reckoner, self._pairer = deliver, reckoner, Pairer()
         self._located = Latest()
-        self.heading_deg, self.has_lock = Latest(), True
+        self.roll_deg = self.pitch_deg = self.heading_deg = Latest()
+        self.has_lock = True
         self.depth_m: Latest | None = None
 
     def add_fix(self, fix: Fix) -> None:
@@ -46,7 +47,9 @@ class Sampler:
     def add_reading(self, time_s: float, value: float) -> None:
         if self._reckoner and self._reckoner.is_needed(time_s) and not self.has_lock:
             return
-        for sample in self._pairer.add_ping(time_s, value + (self.depth_m.at(time_s) if self.depth_m else 0)):
+        above_m = self.depth_m.at(time_s) if self.depth_m else 0
+        angles = (angle.at(time_s) for angle in (self.roll_deg, self.pitch_deg, self.heading_deg))
+        for sample in self._pairer.add_ping(Sample(math.nan, math.nan, value + above_m, time_s, 0, above_m, *angles)):
             self._deliver(sample)
 
     def lacks(self, time_s: float) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,43 +19,82 @@ class Sample(NamedTuple):
     depth_m: float
     time_s: float = math.nan
     position_sigma_m: float = math.nan
+    """Infinite in a gap between fixes."""
+    sensor_depth_m: float = math.nan
+    """The part of the depth that lies above a submarine's sonar."""
+    roll_deg: float = math.nan
+    pitch_deg: float = math.nan
+    heading_deg: float = math.nan
+    confidence_percent: float = math.nan
+
+
+@dataclass(frozen=True)
+class History:
+    """What was done to a log's rows, for the report."""
+
+    rejected: tuple[tuple[str, "Soundings"], ...] = ()
+    facts: tuple[tuple[str, str], ...] = ()
+
+    def __add__(self, other: "History") -> "History":
+        return History(self.rejected + other.rejected, tuple(dict.fromkeys(self.facts + other.facts)))
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many rows went for each reason."""
+        return {reason: sum(len(rows) for why, rows in self.rejected if why == reason) for reason, _ in self.rejected}
 
 
 @dataclass(frozen=True)
 class Soundings:
-    """Columns of equal length, in the order logged. Depth is positive down, and what is unknown is NaN."""
+    """A column for each field of `Sample`, in the order logged. Depth is positive down, and the unknown is NaN."""
 
     lat_deg: Array
     lon_deg: Array
     depth_m: Array
     time_s: Array
     position_sigma_m: Array
+    sensor_depth_m: Array
+    roll_deg: Array
+    pitch_deg: Array
+    heading_deg: Array
+    confidence_percent: Array
     quantity: str = DEPTH
     """What `depth_m` holds, if it is something else, such as a temperature."""
+    history: History = field(default_factory=History)
 
     @classmethod
     def of(cls, samples: Sequence[Sequence[float]] | Array, quantity: str = DEPTH) -> "Soundings":
-        """From rows of latitude, longitude and depth, and perhaps time and the position's uncertainty."""
-        rows = np.full((len(samples), len(Sample._fields)), np.nan)
-        if len(samples):
-            rows[:, : len(samples[0])] = samples
-        lat_deg, lon_deg, depth_m, time_s, position_sigma_m = rows.T
-        return cls(lat_deg, lon_deg, depth_m, time_s, position_sigma_m, quantity)
+        """From rows of latitude, longitude and depth, and perhaps the further fields of `Sample`."""
+        columns = np.array(samples, dtype=float).T if len(samples) else np.empty((3, 0))
+        return cls.from_columns(dict(zip(Sample._fields, columns, strict=False)), quantity)
+
+    @classmethod
+    def from_columns(cls, columns: dict[str, Array], quantity: str = DEPTH) -> "Soundings":
+        unknown = np.broadcast_to(np.nan, len(columns["depth_m"]))
+        return cls(
+            **{name: columns.get(name, unknown) for name in Sample._fields}, quantity=quantity, history=History()
+        )
 
     @classmethod
     def join(cls, parts: Sequence["Soundings"]) -> "Soundings":
         quantities = sorted({part.quantity for part in parts if len(part)}) or [DEPTH]
         if len(quantities) > 1:
             raise InputError(f"the logs hold {' and '.join(quantities)}. Give logs of one quantity.")
-        return cls.of(np.vstack([part.rows for part in parts]) if parts else [], *quantities)
+        if len(parts) == 1:
+            return parts[0]
+        columns = {name: np.concatenate([[], *(getattr(part, name) for part in parts)]) for name in Sample._fields}
+        return cls.from_columns(columns, *quantities).noting(sum((part.history for part in parts), History()))
+
+    def noting(self, history: History) -> "Soundings":
+        return replace(self, history=self.history + history)
 
     @property
     def unit(self) -> str:
-        return unit_of(self.quantity)
+        return "m" if self.quantity == DEPTH else ""
 
     @property
     def rows(self) -> Array:
-        return np.column_stack([self.lat_deg, self.lon_deg, self.depth_m, self.time_s, self.position_sigma_m])
+        return np.column_stack([getattr(self, name) for name in Sample._fields])
 
     @property
     def lat_lon(self) -> Array:
@@ -65,8 +104,6 @@ class Soundings:
         return len(self.depth_m)
 
     def __getitem__(self, rows: Mask | Indices | slice) -> "Soundings":
-        return Soundings.of(self.rows[rows], self.quantity)
-
-
-def unit_of(quantity: str) -> str:
-    return "m" if quantity == DEPTH else ""
+        """Without the history, which is of the whole."""
+        known = {name: column[rows] for name in Sample._fields if (column := getattr(self, name)).strides != (0,)}
+        return Soundings.from_columns(known | {"depth_m": self.depth_m[rows]}, self.quantity)

@@ -27,7 +27,11 @@ def read_text(file: Path) -> str:
     """The file's text with Unix line ends."""
     if file.stat().st_size > MAX_TEXT_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB. Split it.")
-    text = _decode(file.read_bytes()).lstrip("\ufeff").rstrip("\0\x1a")
+    return text_of(file.read_bytes())
+
+
+def text_of(raw: bytes) -> str:
+    text = _decode(raw).lstrip("\ufeff").rstrip("\0\x1a")
     if not text.strip():
         raise InputError("the file is empty. Export it again.")
     if "\0" in text:

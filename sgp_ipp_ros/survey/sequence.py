@@ -13,16 +13,19 @@ from sgp_ipp_ros.formats.journal import Journal
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.fence import Fence
 from sgp_ipp_ros.geo.frame import LatLon, Position
-from sgp_ipp_ros.gp.kernels import DEFAULT_KERNEL
 from sgp_ipp_ros.gp.model import Model
-from sgp_ipp_ros.mapping.reconstruction import DepthMap, MapSettings, reconstruct
+from sgp_ipp_ros.mapping import DepthMap, MapSettings, reconstruct
 from sgp_ipp_ros.planning.course import BudgetError, Course
 from sgp_ipp_ros.planning.informative import plan
 from sgp_ipp_ros.planning.lawnmower import lawnmower
 from sgp_ipp_ros.planning.result import Plan
 from sgp_ipp_ros.planning.settings import LawnmowerSettings, PathSettings
+from sgp_ipp_ros.soundings.cleaning import clean
+from sgp_ipp_ros.soundings.corrections import correct
+from sgp_ipp_ros.soundings.settings import CleanSettings
 from sgp_ipp_ros.soundings.table import Soundings
 from sgp_ipp_ros.support.errors import InputError
+from sgp_ipp_ros.support.progress import advance
 from sgp_ipp_ros.survey.settings import SurveySettings
 from sgp_ipp_ros.vehicle.route import Progress, Route, State
 
@@ -49,6 +52,10 @@ class Entry(BaseModel):
     model: Model | None = None
 
 
+def show(phase: Phase, progress: Progress) -> None:
+    advance(f"{phase.value}: {progress.distance_m:,.0f} m, {progress.detail}", progress.reached / (progress.total or 1))
+
+
 def route_of_plan(number: int, name: str, path: Plan, settings: PathSettings, home: LatLon) -> Route:
     return Route(
         number=number,
@@ -71,7 +78,10 @@ class Survey:
         sounded: Callable[[], Soundings],
         pilot: Soundings | None = None,
         model: Model | None = None,
+        cleaning: CleanSettings | None = None,
     ) -> None:
+        self._cleaning = cleaning or CleanSettings()
+        self._level = files.read_water_level(self._cleaning)
         self._settings, self._folder, self._sounded = settings, folder, sounded
         self._pilot, self.given_model = pilot, model
         self.journal = Journal(folder / JOURNAL, Entry)
@@ -80,7 +90,9 @@ class Survey:
         self.map: DepthMap | None = None
 
     def soundings(self) -> Soundings:
-        return Soundings.join([self._sounded()] if self._pilot is None else [self._pilot, self._sounded()])
+        """Cleaned and corrected, as they would be from the bag."""
+        own = correct(clean(self._sounded(), self._cleaning), self._cleaning, self._level)
+        return own if self._pilot is None else Soundings.join([self._pilot, own])
 
     @property
     def needs_soundings(self) -> bool:
@@ -89,31 +101,34 @@ class Survey:
     def is_due(self, progress: Progress) -> bool:
         """Whether `advance` has work to do."""
         phase, route = self.entry.phase, self.entry.route
+        if phase is Phase.WAITING and not self._settings.flies:
+            return progress.finished
         if phase is Phase.WAITING:
             return progress.state is State.READY and progress.position is not None
         if route and phase in (Phase.PILOT, Phase.INFORMATIVE):
             return progress.finished and (progress.route >= route.number or progress.cut_short)
         return phase is not Phase.DONE
 
-    def advance(self, area: Area, progress: Progress) -> None:
+    def advance(self, area: Area | None, progress: Progress) -> None:
         """Do the next phase's work, which may take seconds."""
         phase, launch = self.entry.phase, self.entry.launch or self._settings.start or progress.position
-        if not self.is_due(progress) or launch is None:
+        if not self.is_due(progress):
             return
-        if phase is Phase.WAITING and self._pilot is None:
-            self._fly_pilot(area, launch)
-        elif phase in (Phase.WAITING, Phase.PILOT) and not progress.cut_short:
-            self._enter(Phase.PLANNING, launch=launch)
-        elif phase is Phase.PLANNING and not progress.cut_short:
-            self._fly_informative(area, launch)
-        elif phase is Phase.MAPPING:
+        if phase is Phase.MAPPING:
             self._write_map(area)
-        elif progress.finished:
-            self._enter(Phase.MAPPING)
+        elif phase is Phase.INFORMATIVE or progress.cut_short or not self._settings.flies:
+            if progress.finished:
+                self._enter(Phase.MAPPING)
+        elif area and launch and phase is Phase.PLANNING:
+            self._fly_informative(area, launch)
+        elif area and launch and phase is Phase.WAITING and self._pilot is None:
+            self._fly_pilot(area, launch)
+        elif area and launch:
+            self._enter(Phase.PLANNING, launch=launch)
 
     def draw(self, area: Area | None, cell_m: float | None = None) -> DepthMap:
-        kernel = self._settings.kernel or DEFAULT_KERNEL
-        settings = MapSettings(kernel=kernel, cell_m=cell_m or self._settings.cell_m)
+        given = {name: getattr(self._settings, name) for name in MapSettings.model_fields}
+        settings = MapSettings(**given | {"cell_m": cell_m or self._settings.cell_m})
         return reconstruct(self.soundings(), area, settings, self.given_model)
 
     def _fly_pilot(self, area: Area, launch: LatLon) -> None:
@@ -145,10 +160,10 @@ class Survey:
         for name in ("mission.plan", "path.geojson"):
             self._keep(files.write_path, name, self.plan)
 
-    def _write_map(self, area: Area) -> None:
+    def _write_map(self, area: Area | None) -> None:
         self.map = self.draw(area)
-        files.write_soundings(self._folder / "soundings.csv", self.soundings())
-        for name in ("map.tif", "map.png"):
+        files.write_soundings(self._folder / "soundings.csv", self.map.soundings)
+        for name in ("map.tif", "map.png", "report.html"):
             files.write_map(self._folder / name, self.map)
         self._enter(Phase.DONE)
 

@@ -1,6 +1,5 @@
 """A whole survey in one process, on the simulated boat's own clock."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.mapping.bottom import Bottom
-from sgp_ipp_ros.mapping.reconstruction import DepthMap
+from sgp_ipp_ros.mapping.depth_map import DepthMap
 from sgp_ipp_ros.planning.informative import course_for
 from sgp_ipp_ros.planning.result import Plan
 from sgp_ipp_ros.soundings.pairing import Fix
@@ -20,7 +19,7 @@ from sgp_ipp_ros.soundings.sampler import Latest, Sampler
 from sgp_ipp_ros.soundings.table import Sample, Soundings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.support.files import fresh_folder
-from sgp_ipp_ros.survey.sequence import Phase, Survey
+from sgp_ipp_ros.survey.sequence import Phase, Survey, show
 from sgp_ipp_ros.survey.settings import SurveySettings
 from sgp_ipp_ros.vehicle.autopilot import Ping
 from sgp_ipp_ros.vehicle.flight import Flight
@@ -82,7 +81,6 @@ def simulate(
     folder: Path | str,
     pilot: Soundings | None = None,
     model: Model | None = None,
-    watch: Callable[[Phase, Progress], None] = lambda phase, progress: None,
 ) -> Outcome:
     """Fly a pilot, unless one is given, and the informative path. An earlier run in the folder is moved aside."""
     track = area.frame.to_metres(np.empty((0, 2)) if pilot is None else pilot.lat_lon)
@@ -95,7 +93,7 @@ def simulate(
         flying_s = 0.0
         while survey.entry.phase is not Phase.DONE:
             progress = rig.step(survey)
-            watch(survey.entry.phase, progress)
+            show(survey.entry.phase, progress)
             if progress.state is State.FLYING:
                 flying_s = boat.time_s
             elif boat.time_s - flying_s > PATIENCE_S:

@@ -29,11 +29,6 @@ class Command(IntEnum):
     SET_CURRENT = 224
     ARM = 400
     SET_INTERVAL = 511
-    REQUEST_MESSAGE = 512
-    INCLUSION_VERTEX = 5001
-    EXCLUSION_VERTEX = 5002
-    INCLUSION_CIRCLE = 5003
-    EXCLUSION_CIRCLE = 5004
 
 
 class Frame(IntEnum):
@@ -119,6 +114,8 @@ class Telemetry:
     time_s: float = 0.0
     position: LatLon | None = None
     depth_m: float = 0.0
+    roll_deg: float = 0.0
+    pitch_deg: float = 0.0
     has_gps: bool = False
     has_estimate: bool = False
     home: LatLon | None = None

@@ -1,9 +1,9 @@
 """The fence on the autopilot: reading it, replacing it, and making sure that it is not in the way."""
 
 import shapely
-from numpy.typing import ArrayLike
 
-from sgp_ipp_ros.geo.area import Area, circle_ring
+from sgp_ipp_ros.formats import fence_items
+from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.fence import Fence
 from sgp_ipp_ros.geo.shapes import polygons_of, simplify_inwards
 from sgp_ipp_ros.support.errors import InputError
@@ -15,17 +15,7 @@ CIRCLE_TYPE, POLYGON_TYPE = 2, 4  # bits of FENCE_TYPE
 
 
 def area_of(items: list[Item]) -> Area:
-    inclusions, exclusions, index = list[ArrayLike](), list[ArrayLike](), 0
-    while index < len(items):
-        item, inclusion = items[index], items[index].command in (Command.INCLUSION_VERTEX, Command.INCLUSION_CIRCLE)
-        zones, count = inclusions if inclusion else exclusions, 1
-        if item.command in (Command.INCLUSION_VERTEX, Command.EXCLUSION_VERTEX):
-            count = max(1, int(item.param1))
-            zones.append([vertex.position for vertex in items[index : index + count]])
-        elif item.command in (Command.INCLUSION_CIRCLE, Command.EXCLUSION_CIRCLE):
-            zones.append(list(circle_ring(item.position, item.param1, inclusion)))
-        index += count
-    return Area.from_zones(inclusions, exclusions)
+    return fence_items.area_of([(item.command, item.param1, item.position) for item in items])
 
 
 def items_of(area: Area) -> list[Item]:
@@ -41,7 +31,7 @@ def items_of(area: Area) -> list[Item]:
     if not parts:
         raise InputError(f"no fence of {MAX_VERTICES} vertices fits in the area. Draw a simpler one.")
     (rings,) = Area(area.frame, parts[0]).polygons()
-    kinds = [Command.INCLUSION_VERTEX, *[Command.EXCLUSION_VERTEX] * (len(rings) - 1)]
+    kinds = [fence_items.INCLUSION_VERTEX, *[fence_items.EXCLUSION_VERTEX] * (len(rings) - 1)]
     return [
         Item.at(kind, Frame.GLOBAL, lat_deg, lon_deg, param1=len(ring) - 1)
         for kind, ring in zip(kinds, rings, strict=True)

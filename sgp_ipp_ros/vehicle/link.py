@@ -75,6 +75,8 @@ class Link:
                 range_cm = math.nan if message.signal_quality == 1 else message.current_distance
                 ranges_m = (cm / 100 for cm in (range_cm, message.min_distance, message.max_distance))
                 self._listener.on_ping(Ping(message.time_boot_ms / 1000, *ranges_m))
+            case "ATTITUDE":
+                telemetry.roll_deg, telemetry.pitch_deg = math.degrees(message.roll), math.degrees(message.pitch)
             case "GPS_RAW_INT":
                 telemetry.has_gps = message.fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX
             case "EKF_STATUS_REPORT":

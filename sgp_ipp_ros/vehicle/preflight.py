@@ -10,7 +10,7 @@ from sgp_ipp_ros.vehicle.settings import FlightSettings
 
 SILENCE_S = 5.0
 RETRY_S = 2.0
-MEASUREMENTS = {"GLOBAL_POSITION_INT": 33, "DISTANCE_SENSOR": 132}
+MEASUREMENTS = {"ATTITUDE": 30, "GLOBAL_POSITION_INT": 33, "DISTANCE_SENSOR": 132}
 STATUS_HZ = {"SYS_STATUS": (1, 2), "GPS_RAW_INT": (24, 2), "MISSION_CURRENT": (42, 4), "EKF_STATUS_REPORT": (193, 2)}
 HEARTBEAT, HOME_POSITION = 0, 242
 HEARTBEAT_HZ = 4  # the sooner a change of mode is seen, the sooner the operator has the helm

@@ -2,6 +2,22 @@
   ros__parameters:
     settings_version: 1
     output: survey
+    min_confidence: 50.0
+    min_range_m: 0.0
+    max_range_m: 11000.0
+    keep_outliers: false
+    latency_s: ''
+    draft_m: 0.0
+    sonar_forward_m: 0.0
+    sonar_right_m: 0.0
+    ignore_attitude: false
+    sound_speed_mps: ''
+    sonar_sound_speed_mps: 1500.0
+    water_level: 0.0
+    cell_m: ''
+    kernel: ''
+    zero_shore: false
+    contour_m: ''
     budget_m: 80.0
     start: 47.00008995,8.00013148
     end: start
@@ -9,13 +25,12 @@
     speed_mps: 1.5
     waypoints: 6
     sensing: continuous
-    kernel: ''
     seed: 0
     pilot_budget_m: 40.0
-    cell_m: ''
     pilot: ''
     model: ''
     map_period_s: 10.0
+    map_only: false
 /**/mission:
   ros__parameters:
     settings_version: 1
@@ -33,7 +48,7 @@
     stall_timeout_s: 30.0
     battery_reserve_percent: 20.0
     link: mavlink
-    connection: udpout:127.0.0.1:44084
+    connection: udpout:127.0.0.1:51074
     system_id: ''
     mavros_namespace: mavros
     clock: vehicle
@@ -43,11 +58,11 @@
   ros__parameters:
     settings_version: 1
     output: survey
+    min_confidence: 50.0
     position_topic: position
     sensor_topic: range
     sensor_field: ''
     quantity: depth
-    min_confidence: 50.0
     depth_topic: ''
     heading_topic: ''
     dvl_topic: ''
@@ -69,6 +84,6 @@
     settings_version: 1
     area: ''
     bottom: ''
-    connection: udpout:127.0.0.1:44084
+    connection: udpout:127.0.0.1:51074
     start: 47.00008995,8.00013148
     speedup: 10.0

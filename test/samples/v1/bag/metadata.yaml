@@ -2,11 +2,17 @@ rosbag2_bagfile_information:
   version: 5
   storage_identifier: mcap
   starting_time:
-    nanoseconds_since_epoch: 1797868610344387862
+    nanoseconds_since_epoch: 1797871813417609567
   duration:
-    nanoseconds: 10022380492
-  message_count: 287
+    nanoseconds: 11042595679
+  message_count: 315
   topics_with_message_count:
+  - topic_metadata:
+      name: /progress
+      type: sgp_ipp_ros/msg/Progress
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 45
   - topic_metadata:
       name: /area
       type: std_msgs/msg/String
@@ -14,29 +20,23 @@ rosbag2_bagfile_information:
       offered_qos_profiles: ''
     message_count: 1
   - topic_metadata:
-      name: /progress
-      type: sgp_ipp_ros/msg/Progress
-      serialization_format: cdr
-      offered_qos_profiles: ''
-    message_count: 41
-  - topic_metadata:
       name: /position
       type: sensor_msgs/msg/NavSatFix
       serialization_format: cdr
       offered_qos_profiles: ''
-    message_count: 93
+    message_count: 103
   - topic_metadata:
       name: /range
       type: sensor_msgs/msg/Range
       serialization_format: cdr
       offered_qos_profiles: ''
-    message_count: 92
+    message_count: 102
   - topic_metadata:
       name: /samples
       type: sgp_ipp_ros/msg/Sample
       serialization_format: cdr
       offered_qos_profiles: ''
-    message_count: 57
+    message_count: 61
   - topic_metadata:
       name: /waypoints
       type: sgp_ipp_ros/msg/Waypoints
@@ -50,7 +50,7 @@ rosbag2_bagfile_information:
   files:
   - path: bag_0.mcap
     starting_time:
-      nanoseconds_since_epoch: 1797868610344387862
+      nanoseconds_since_epoch: 1797871813417609567
     duration:
-      nanoseconds: 10022380492
-    message_count: 287
+      nanoseconds: 11042595679
+    message_count: 315

@@ -6,7 +6,6 @@ from typing import Any
 
 from sgp_ipp_ros.soundings.pairing import Fix
 from sgp_ipp_ros.support.errors import InputError
-from sgp_ipp_ros.vehicle.autopilot import Ping
 
 READINGS = ("altitude", "distance", "range", "temperature", "fluid_pressure", "illuminance", "data")
 LOCKS = ("velocity_valid", "beam_velocities_valid")
@@ -37,10 +36,11 @@ def reading_of(message: Any, field: str | None, min_confidence: float) -> float:
     if field is None:
         raise InputError(f"a {type(message).__name__} holds no usual reading. Set sensor_field.")
     value = float(attrgetter(field)(message))
-    if lock_of(message) is False or getattr(message, "confidence", 100) < max(min_confidence, 1):
+    if lock_of(message) is False or getattr(message, "confidence", 100) < max(min_confidence, 1e-9):
         return math.nan
     if field == "range":  # some drivers leave the limits at 0
-        return Ping(0, value, message.min_range, message.max_range or math.inf).echo_m
+        least_m, most_m = getattr(message, "min_range", 0), getattr(message, "max_range", 0) or math.inf
+        return value if value > 0 and least_m <= value <= most_m and math.isfinite(value) else math.nan
     return value if math.isfinite(value) else math.nan
 
 
@@ -56,12 +56,15 @@ def depth_of(message: Any) -> float:
     return float(message.data) if hasattr(message, "data") else -_innermost(message, "pose").position.z
 
 
-def heading_of(message: Any) -> float:
-    """Degrees clockwise from north, where an orientation counts anticlockwise from east (REP 103)."""
+def attitude_of(message: Any) -> tuple[float, float, float]:
+    """Roll to starboard, pitch up and heading from north, in degrees. An orientation follows REP 103."""
     if hasattr(message, "data"):
-        return float(message.data)
+        return math.nan, math.nan, float(message.data)
     x, y, z, w = attrgetter("x", "y", "z", "w")(_innermost(message, "pose").orientation)
-    return 90 - math.degrees(math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z))
+    roll = math.atan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z)
+    nose_down = math.asin(min(max(2 * (w * y - z * x), -1), 1))
+    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    return math.degrees(roll), -math.degrees(nose_down), 90 - math.degrees(yaw)
 
 
 def _innermost(message: Any, name: str) -> Any:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from sgp_ipp_ros.formats.bag_writer import BagWriter
+from sgp_ipp_ros.formats.bags.writer import BagWriter
 from sgp_ipp_ros.support.errors import InputError, blaming
 
 log = logging.getLogger(__name__)

@@ -12,13 +12,13 @@ import yaml
 from mcap.opcode import Opcode
 from mcap.writer import Writer
 
-from sgp_ipp_ros.formats import bag
+from sgp_ipp_ros.formats.bags import mcap_file, reader
+from sgp_ipp_ros.formats.bags.mcap_file import RECORD_HEAD
 from sgp_ipp_ros.support.files import replacing, write_text
 
-RECORD_HEAD = struct.Struct("<BQ")
 DATA_OPCODES = {Opcode.HEADER, Opcode.SCHEMA, Opcode.CHANNEL, Opcode.MESSAGE, Opcode.METADATA}
 # A data-end record and a footer that promise no summary and no checksums.
-PLAIN_ENDING = struct.pack("<BQI", 0x0F, 4, 0) + struct.pack("<BQQQI", 0x02, 20, 0, 0, 0) + bag.MAGIC
+PLAIN_ENDING = struct.pack("<BQI", 0x0F, 4, 0) + struct.pack("<BQQQI", 0x02, 20, 0, 0, 0) + mcap_file.MAGIC
 
 
 @dataclass
@@ -41,7 +41,7 @@ class BagWriter:
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        self._folder, self._parts = folder, [_sealed(file) for file in bag.parts(folder)]
+        self._folder, self._parts = folder, [_sealed(file) for file in reader.parts(folder) if file.suffix == ".mcap"]
         number = len(self._parts)
         while (file := folder / f"bag_{number}.mcap").exists():
             number += 1
@@ -49,7 +49,7 @@ class BagWriter:
         self._stream = file.open("xb")
         self._writer = Writer(self._stream, use_chunking=False)
         self._writer.start(profile="ros2", library="sgp_ipp_ros")
-        self._writer.add_metadata(bag.LABEL, {"version": str(bag.VERSION)})
+        self._writer.add_metadata(mcap_file.LABEL, {"version": str(mcap_file.VERSION)})
         self._channels: dict[str, int] = {}
 
     def write(self, topic: str, type_name: str, definition: str, time_ns: int, data: bytes) -> None:
@@ -116,9 +116,9 @@ def _extent(parts: list[_Part]) -> dict[str, Any]:
 def _sealed(file: Path) -> _Part:
     """Count an earlier file, and end it as other readers need if its writer could not."""
     part = _Part(file)
-    for schema, channel, message in bag.messages(file):
-        part.count(channel.topic, schema.name, message.log_time)
-    if part.counts and not bag.is_closed(file):
+    for stored in reader.messages(file):
+        part.count(stored.topic.name, stored.topic.type_name, stored.time_ns)
+    if part.counts and not mcap_file.is_closed(file):
         with file.open("r+b") as stream:
             end = stream.seek(_end_of_data(stream, file.stat().st_size))
             if torn := stream.read():
@@ -130,7 +130,7 @@ def _sealed(file: Path) -> _Part:
 
 
 def _end_of_data(stream: BinaryIO, size: int) -> int:
-    place = len(bag.MAGIC)
+    place = len(mcap_file.MAGIC)
     while stream.seek(place) + RECORD_HEAD.size <= size:
         opcode, length = RECORD_HEAD.unpack(stream.read(RECORD_HEAD.size))
         if opcode not in DATA_OPCODES or place + RECORD_HEAD.size + length > size:

@@ -1,0 +1,1 @@
+"""ROS bags without ROS: rosbag2 in MCAP and SQLite, and ROS 1."""

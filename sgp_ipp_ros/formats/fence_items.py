@@ -1,0 +1,29 @@
+"""A fence as MAVLink's items, in a file or on an autopilot."""
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from sgp_ipp_ros.geo.area import Area, circle_ring
+from sgp_ipp_ros.geo.frame import LatLon
+from sgp_ipp_ros.support.errors import InputError
+
+INCLUSION_VERTEX, EXCLUSION_VERTEX, INCLUSION_CIRCLE, EXCLUSION_CIRCLE = range(5001, 5005)
+
+
+def area_of(items: Sequence[tuple[float, float, LatLon]]) -> Area:
+    """Each item is a command, its polygon's number of vertices or its circle's radius, and a position."""
+    inclusions, exclusions, index = list[ArrayLike](), list[ArrayLike](), 0
+    while index < len(items):
+        command, size, position = items[index]
+        inclusion, run = command in (INCLUSION_VERTEX, INCLUSION_CIRCLE), items[index : index + 1]
+        zones = inclusions if inclusion else exclusions
+        if command in (INCLUSION_VERTEX, EXCLUSION_VERTEX):
+            run = items[index : index + int(size)] if 1 <= size <= len(items) else []
+            if not run or len(run) != size or any(item[:2] != (command, size) for item in run):
+                raise InputError(f"a polygon of the fence lacks some of its {size:g} vertices. Save the fence again.")
+            zones.append([item[2] for item in run])
+        elif command in (INCLUSION_CIRCLE, EXCLUSION_CIRCLE):
+            zones.append(circle_ring(position, size, inclusion))
+        index += len(run)
+    return Area.from_zones(inclusions, exclusions)

@@ -1,0 +1,37 @@
+"""What a user says about a log where the file itself leaves room for doubt."""
+
+from pydantic import Field
+
+from sgp_ipp_ros.geo.frame import Position
+from sgp_ipp_ros.soundings.settings import CleanSettings
+from sgp_ipp_ros.soundings.table import DEPTH
+from sgp_ipp_ros.support.settings import Settings
+
+
+class TopicSettings(Settings):
+    field: str = Field(default=DEPTH, pattern=r"[A-Za-z]", max_length=100)
+    """What to map, such as temperature: a table's column, or a bag's topic or field."""
+    position_topic: str | None = None
+    """A bag's NavSatFix topic. Without it, found by type."""
+    sensor_topic: str | None = None
+    """A bag's sonar or other sensor. Without it, found by type."""
+    depth_topic: str | None = None
+    """A submarine's own depth in a bag, which is added to the ranges."""
+
+    @property
+    def quantity(self) -> str:
+        """The field as a plain name."""
+        return "_".join("".join(c if c.isascii() and c.isalnum() else " " for c in self.field.lower()).split())
+
+    @property
+    def names_topics(self) -> bool:
+        return bool(self.position_topic or self.sensor_topic or self.depth_topic)
+
+
+class LogSettings(CleanSettings, TopicSettings):
+    columns: str | None = None
+    """A table's columns in order, such as lon,lat,-,depth_ft. They take the place of its header."""
+    crs: str | None = None
+    """The system of a table's projected coordinates, such as EPSG:32632."""
+    origin: Position | None = None
+    """LAT,LON of the origin of a .bin log that has only local positions."""

@@ -1,0 +1,1 @@
+"""Logs as tables, the way that loggers and spreadsheets save them."""

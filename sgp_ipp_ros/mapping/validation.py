@@ -1,0 +1,104 @@
+"""Judging a model on soundings that it was not shown. Neighbouring pings agree, so whole stretches are held out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from sgp_ipp_ros.geo import polyline
+from sgp_ipp_ros.geo.shapes import spread_points
+from sgp_ipp_ros.gp import learning, thinning
+from sgp_ipp_ros.gp.model import Model
+from sgp_ipp_ros.gp.posterior import Posterior
+from sgp_ipp_ros.support import progress
+from sgp_ipp_ros.support.arrays import Array
+
+STRETCH_GAPS, BLOCK_GAPS, POINTS_PER_GAP = 2.0, 1.5, 6
+PATCH_POINTS, PATCHES = 800, 6
+FEWEST_GROUPS = 8
+FLOORS = (0, 0.01, 0.03, 0.1, 0.3, 1, 3)  # of the mean variance
+Z_95 = 1.96
+RIVAL_KERNELS = ("matern12", "matern52")
+LONGER = 2.0  # close by, Whittle's kernel depends mainly on variance / lengthscale²
+STRETCH, DIRECTIONS_DEG = 1.7, (0.0, 30.0, 60.0, 90.0, 120.0, 150.0)
+CLEARLY_BETTER = 0.96  # of the held-out error
+
+
+@dataclass(frozen=True)
+class Validation:
+    """How a model did. A new sounding differs from its map with a variance of `scale` × the model's + `floor_m2`."""
+
+    held_out: str
+    count: int
+    rmse_m: float
+    scale: float
+    floor_m2: float
+
+
+class Trial:
+    """Soundings in groups, each to be predicted from the rest. `gap_m` is about the distance between lanes."""
+
+    def __init__(self, points: Array, depths_m: Array, in_order: bool, lengthscale_m: float) -> None:
+        self.gap_m = gap_m = _gap_m(points, lengthscale_m)
+        rows = thinning.pick(points, gap_m / POINTS_PER_GAP)
+        self._points, self._values = points[rows], depths_m[rows] - depths_m[rows].mean()
+        if in_order:
+            self._groups = (polyline.chainage(self._points) // (STRETCH_GAPS * gap_m)).astype(int)
+            self._held_out = f"{STRETCH_GAPS * gap_m:,.1f} m stretches of track"
+        else:
+            self._groups = thinning.cells_of(self._points, BLOCK_GAPS * gap_m)
+            self._held_out = f"{BLOCK_GAPS * gap_m:,.1f} m blocks"
+
+    def judge(self, model: Model) -> Validation | None:
+        """None where there are too few soundings to tell."""
+        if len(np.unique(self._groups)) < FEWEST_GROUPS:
+            return None
+        nugget, found = max(model.nugget, 1e-6), []
+        for rows in thinning.patches(self._points, PATCH_POINTS, PATCHES):
+            posterior = Posterior(model.correlation, self._points[rows], nugget)
+            found.append(posterior.held_out(self._values[rows], self._groups[rows]))
+        errors_m, variances = np.hstack(found)
+        scale, floor_m2 = _calibrated(errors_m, (variances - nugget).clip(min=0) * model.variance_m2, model)
+        return Validation(self._held_out, len(errors_m), float(np.sqrt(np.mean(errors_m**2))), scale, floor_m2)
+
+    def best(self, model: Model, done: Validation, points: Array, depths_m: Array) -> tuple[Model, Validation]:
+        """Whittle's kernel is seldom far from the best on a real bottom, so the others must clearly beat it."""
+        rivals = [model, *(learning.learn(points, depths_m, kernel) for kernel in RIVAL_KERNELS)]
+        # Likelihood is ruled by the next ping. Between lanes, a longer reach with the same fine detail does better.
+        usual = learning.learn(points, depths_m, "whittle")
+        longer = {"lengthscale_m": LONGER * usual.lengthscale_m, "variance_m2": LONGER**2 * usual.variance_m2}
+        usual = usual.model_copy(update=longer)
+        model, done = self._winner(usual, self.judge(usual) or done, rivals)
+        grained = [model.model_copy(update={"stretch": STRETCH, "direction_deg": turn}) for turn in DIRECTIONS_DEG]
+        return self._winner(model, done, grained)
+
+    def _winner(self, model: Model, done: Validation, rivals: list[Model]) -> tuple[Model, Validation]:
+        to_beat_m = CLEARLY_BETTER * done.rmse_m
+        for index, rival in enumerate(rivals):
+            progress.advance("choosing a kernel", index / len(rivals))
+            if (judged := self.judge(rival)) and judged.rmse_m < to_beat_m:
+                model, done, to_beat_m = rival, judged, judged.rmse_m
+        return model, done
+
+
+def _calibrated(errors_m: Array, variances_m2: Array, model: Model) -> tuple[float, float]:
+    """The floor that fits best, then the scale at which the 95% interval holds 95% of the errors."""
+
+    def loss(floor_m2: float) -> float:  # Laplace's, since errors on a real bottom have long tails
+        sigmas_m = np.sqrt(variances_m2 + floor_m2)
+        return math.log(np.mean(np.abs(errors_m) / sigmas_m) + 1e-12) + float(np.log(sigmas_m).mean())
+
+    floor_m2 = min((model.noise_variance_m2 + share * float(variances_m2.mean()) for share in FLOORS), key=loss)
+    scale = float(np.quantile(errors_m**2 / (variances_m2 + floor_m2), 0.95)) / Z_95**2
+    return scale, scale * floor_m2
+
+
+def _gap_m(points: Array, lengthscale_m: float) -> float:
+    extent_m = max(thinning.extent(points), 1e-3)
+    places = points[thinning.pick(points, extent_m / 2000)]
+    hull = shapely.convex_hull(shapely.multipoints(places)).buffer(extent_m / 1000)
+    distances_m = KDTree(places).query(spread_points(hull, 2000, np.random.default_rng(0)))[0]
+    sounded_m = distances_m[distances_m <= max(lengthscale_m, distances_m.min())]
+    return float(np.clip(4 * np.median(sounded_m), extent_m / 300, extent_m / 15))
