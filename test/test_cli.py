@@ -121,6 +121,13 @@ def test_json_for_scripts_and_silence_in_a_pipe(run):
     assert (figures["rejected"], figures["output"], printed.err) == ({}, "map.tif", "")
 
 
+def test_the_manuals_python_example():
+    example = (ROOT / "docs/architecture.md").read_text().partition("```python")[2].partition("```")[0]
+    subprocess.run([sys.executable, "-c", example], check=True)
+    assert Path("mission.plan").exists()
+    assert Path("map.tif").exists()
+
+
 def test_an_input_is_never_replaced(run):
     assert "would replace an input" in run("soundings pilot.csv --output ./pilot.csv", status=2).err
 

@@ -55,8 +55,11 @@ def of_map(drawn: DepthMap) -> list[Line]:
         span("sigma", drawn.sigma_m[drawn.mapped], unit),
     ]
     if drawn.quantity == DEPTH:
-        lat_deg, lon_deg = drawn.grid.frame.to_degrees(drawn.grid.centres().reshape(-1, 2)[np.nanargmax(drawn.depth_m)])
-        deepest = {"greatest_depth_m": (most_m := float(np.nanmax(drawn.depth_m))), "deepest_at": [lat_deg, lon_deg]}
+        lat_deg, lon_deg = drawn.grid.frame.to_degrees(drawn.grid.centres()[drawn.deepest])
+        deepest = {
+            "greatest_depth_m": (most_m := float(drawn.depth_m[drawn.deepest])),
+            "deepest_at": [lat_deg, lon_deg],
+        }
         lines.append(Line("greatest depth", f"{most_m:,.2f} m at {lat_deg:.6f},{lon_deg:.6f}", deepest))
         lines.append(Line("volume", f"{drawn.volume_m3:,.0f} m³", {"volume_m3": drawn.volume_m3}))
     if found := drawn.validation:

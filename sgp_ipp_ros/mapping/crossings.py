@@ -30,4 +30,6 @@ def crossings(points: Array, depths_m: Array, time_s: Array) -> tuple[Array, Arr
     i, j, turn = i[crosses], j[crosses], turn[crosses]
     along_i, along_j = (polyline.cross(points[j] - points[i], legs[other]) / turn for other in (j, i))
     earlier_m, later_m = (np.interp(leg, np.arange(len(points)), depths_m) for leg in (i + along_i, j + along_j))
-    return points[i] + along_i[:, None] * legs[i], later_m - earlier_m
+    places = points[i] + along_i[:, None] * legs[i]
+    apart = thinning.pick(places, max(thinning.extent(points) / 100, 1))  # a loitering boat counts once
+    return places[apart], (later_m - earlier_m)[apart]

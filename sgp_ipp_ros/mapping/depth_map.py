@@ -72,6 +72,12 @@ class DepthMap:
     def volume_m3(self) -> float:
         return float(np.nansum(self.depth_m.clip(min=0)) * self.grid.cell_m**2)
 
+    @property
+    def deepest(self) -> tuple[int, ...]:
+        """The deepest cell that has a sounding near, if any has."""
+        known_m = np.where(self.far & ~(self.far == self.mapped).all(), np.nan, self.depth_m)
+        return tuple(map(int, np.unravel_index(np.nanargmax(known_m), known_m.shape)))
+
     def contours_in_degrees(self) -> list[tuple[float, Array]]:
         return [(level, self.grid.frame.to_degrees(line)) for level, lines in self.contours().items() for line in lines]
 

@@ -94,4 +94,8 @@ class _Witnesses:
         nearest = rows[nearest]
         is_other = (np.abs(self._along_m[nearest] - self._along_m[middle]) > 1.5 * apart_m + 1) & ~np.isin(nearest, run)
         close = nearest[is_other & (apart_m <= 1.3 * apart_m[is_other].min(initial=np.inf))]
-        return bool((np.abs(self._depth_m[close] - run_m) < 0.3 * abs(run_m - sides_m)).sum() >= 2)
+        within_m = 0.3 * abs(run_m - sides_m)
+        agreeing = close[np.abs(self._depth_m[close] - run_m) < within_m][:5]
+        # A run that lasts round a turn is no witness for itself: the sonar must have had the bottom in between.
+        between = (self._depth_m[min(row, middle) : max(row, middle)] for row in agreeing)
+        return sum(np.sum(np.abs(depths_m - sides_m) < within_m) > SPIKE for depths_m in between) >= 2

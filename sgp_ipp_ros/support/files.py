@@ -35,7 +35,8 @@ def text_of(raw: bytes) -> str:
     if not text.strip():
         raise InputError("the file is empty. Export it again.")
     if "\0" in text:
-        raise InputError("the file is not text. Check that its extension names its real format.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"the file is not text: line {line} holds a zero byte. Check its format, or delete that line.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -11,6 +11,7 @@ from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.support.errors import InputError
 
 NOTHING = {"", "-", "--", "na", "n/a", "#n/a", "null", "none"}
+SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 PART = r"(\d+(?:\.\d+)?)"
 ANGLE = re.compile(
     rf"([NSEW+-]?)\s*{PART}\s*[°º˚D:\s]?(?:(?<=\D)\s*{PART}\s*['′’M:\s]?(?:(?<=\D)\s*{PART}\s*(?:[\"″”]|'')?)?)?\s*([NSEW]?)"
@@ -22,7 +23,7 @@ HEMISPHERES = {"lat_deg": "NS", "lon_deg": "EW"}
 
 def number(cell: str) -> float:
     cell = _plain(cell)
-    return math.nan if cell.lower() in NOTHING else float(cell.removesuffix("%"))
+    return math.nan if cell.lower() in NOTHING or SPREADSHEET_ERROR.fullmatch(cell) else float(cell.removesuffix("%"))
 
 
 def numbers(cells: list[str], lines: list[int], column: Column, key: str = "") -> Array:

@@ -20,11 +20,12 @@ LIVELIER = 3  # a depth changes this many times more often than a temperature or
 
 def guess_titles(rows: list[list[str]], settings: LogSettings) -> list[str]:
     width = int(np.median([len(row) for row in rows]))
-    texts = list(zip(*(row for row in rows if len(row) == width), strict=True))
+    columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+    texts = [column for column in columns if "".join(column).strip()]
     values = [np.array([_value(cell) for cell in column]) for column in texts]
     if settings.quantity != DEPTH or not texts:
         raise _unsettled("which column holds the field")
-    titles = ["-"] * width
+    titles = ["-"] * len(texts)
     times = [cells.seconds(list(column)) for column in texts]
     for place, column in enumerate(times):
         if is_timed(column) and (np.nanmax(column) > 1e9 or ":" in texts[place][0]):
@@ -32,6 +33,7 @@ def guess_titles(rows: list[list[str]], settings: LogSettings) -> list[str]:
     first = _coordinates(values, titles, settings)
     titles[first : first + 2] = ("x", "y") if settings.crs else _order(values[first : first + 2], texts[first])
     titles[_depth(values, titles, first + 2)] = DEPTH
+    titles = [titles.pop(0) if "".join(column).strip() else "-" for column in columns]
     log.warning(f"The table has no header, so its columns are taken as {','.join(titles)}. --columns overrides that.")
     return titles
 
@@ -70,7 +72,7 @@ def _order(pair: list[Array], first_texts: tuple[str, ...]) -> tuple[str, str]:
 
 def _depth(values: list[Array], titles: list[str], usual: int) -> int:
     """The only other measurement, or the one after the position if the rest hardly change."""
-    others = [place for place, title in enumerate(titles) if title == "-" and np.isfinite(values[place]).mean() > 0.5]
+    others = [place for place, title in enumerate(titles) if title == "-" and np.isfinite(values[place]).mean() >= 0.5]
     counters = [place for place in others if len(values[place]) > 20 and (np.diff(values[place]) > 0).all()]
     changes = {place: np.count_nonzero(np.diff(values[place])) for place in others if place not in counters}
     if len(others) == 1 or len(changes) == 1:

@@ -55,11 +55,16 @@ def _titled(rows: Iterator[Row], settings: LogSettings) -> tuple[list[str], Iter
         if top[start:] and not any(NUMERIC.match(field) for field in top[start][1]) and _are_units(top[start][1]):
             titles = [f"{title} {unit}" for title, unit in itertools.zip_longest(titles, top[start][1], fillvalue="")]
             start += 1
-    elif start == len(top) or (start and len(heads[:start][-1]) >= len(top[start][1])):
+    elif start == len(top) or any(_could_be_titles(titles, top[start][1]) for titles in heads[:start]):
         raise _unnamed(heads[: start or 1], settings.field)
     else:
         titles = guess_titles([fields for _, fields in top[start:]], settings)
     return titles, itertools.chain(top[start:], rows)
+
+
+def _could_be_titles(fields: list[str], data: list[str]) -> bool:
+    names = [field for field in fields if field.strip() and not NUMERIC.match(field)]
+    return len(names) >= max(3, len(list(filter(str.strip, data))) - 1)
 
 
 def _unnamed(heads: list[list[str]], field: str) -> InputError:
