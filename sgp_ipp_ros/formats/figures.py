@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.mapping.depth_map import DepthMap
 from sgp_ipp_ros.planning.result import Plan

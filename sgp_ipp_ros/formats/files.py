@@ -1,23 +1,27 @@
 """The table of formats, and the one way in and out of each kind of file."""
 
+from __future__ import annotations
+
 import logging
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sgp_ipp_ros.formats.settings import LogSettings
 from sgp_ipp_ros.geo.area import Area
-from sgp_ipp_ros.gp.model import Model
-from sgp_ipp_ros.mapping.bottom import Bottom
-from sgp_ipp_ros.mapping.depth_map import DepthMap
-from sgp_ipp_ros.planning.result import Plan
-from sgp_ipp_ros.soundings.cleaning import clean
-from sgp_ipp_ros.soundings.corrections import WaterLevels, correct
 from sgp_ipp_ros.soundings.settings import CleanSettings
 from sgp_ipp_ros.soundings.table import History, Soundings
 from sgp_ipp_ros.support.errors import InputError, blaming
 from sgp_ipp_ros.support.files import replacing
+
+# The logger imports this package, and should not pay for SciPy in memory.
+if TYPE_CHECKING:
+    from sgp_ipp_ros.gp.model import Model
+    from sgp_ipp_ros.mapping.bottom import Bottom
+    from sgp_ipp_ros.mapping.depth_map import DepthMap
+    from sgp_ipp_ros.planning.result import Plan
+    from sgp_ipp_ros.soundings.corrections import WaterLevels
 
 log = logging.getLogger(__name__)
 
@@ -117,6 +121,9 @@ def check_output(job: str, file: Path, *inputs: Path | None) -> None:
 
 
 def _prepared(file: Path, settings: LogSettings, level: float | WaterLevels) -> Soundings:
+    from sgp_ipp_ros.soundings.cleaning import clean
+    from sgp_ipp_ros.soundings.corrections import correct
+
     raw = _read("read_soundings", file, settings)
     with blaming(file):
         kept = correct(clean(raw, settings), settings, level)

@@ -1,5 +1,6 @@
 """Paths and maps as PNG, with scale, legend and shore."""
 
+import gc
 from pathlib import Path
 from typing import IO
 
@@ -89,7 +90,9 @@ def crossings_figure(depth_map: DepthMap, places: Array, differences: Array) -> 
 
 
 def save(figure: Figure, file: Path | IO[bytes]) -> None:
-    figure.savefig(file, format="png", dpi=130, bbox_inches="tight")
+    figure.savefig(file, format="png", dpi=110, bbox_inches="tight")
+    figure.clear()
+    gc.collect()  # a figure is full of cycles, and holds tens of megabytes
 
 
 def _map_panels(count: int, depth_map: DepthMap, track_colour: str) -> tuple[Figure, list[Axes]]:

@@ -1,7 +1,7 @@
 """Kernel parameters by maximum marginal likelihood (Rasmussen and Williams, 2006, section 5.4)."""
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from scipy.spatial.distance import cdist
 
 from sgp_ipp_ros.gp import thinning
@@ -78,7 +78,9 @@ def _maximise(profile: Profile, blocks: list[Block]) -> tuple[float, float, floa
     guesses = np.log([(0.01, 0.05), (0.05, 0.01), (0.25, 0.002), (0.25, 0.3)])
     start = min(guesses, key=lambda guess: loss(guess)[0])
     bounds = np.log([LENGTHSCALE_RANGE, NUGGET_RANGE])
-    best = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 1e-4, "ftol": 1e-7}).x
+    best = scipy.optimize.minimize(
+        loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 1e-4, "ftol": 1e-7}
+    ).x
     lengthscale, nugget = np.exp(best)
     return lengthscale, nugget, evidence(best, profile, blocks)[2]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from sgp_ipp_ros.support.arrays import Array
 
@@ -37,7 +37,9 @@ def descend(
     if not len(start):
         return points
     if limit is None:
-        result = minimize(lambda x: scaled(loss, x), start, jac=True, method="L-BFGS-B", options={"maxiter": steps})
+        result = scipy.optimize.minimize(
+            lambda x: scaled(loss, x), start, jac=True, method="L-BFGS-B", options={"maxiter": steps}
+        )
     else:
         signs, edges = np.array([1, -1]) / unit_m, np.array([limit.least, limit.most])
         within = {
@@ -46,7 +48,7 @@ def descend(
             "jac": lambda x: np.outer(signs, scaled(limit.cost, x)[1]),
         }
         options = {"maxiter": steps, "ftol": 1e-4}
-        result = minimize(
+        result = scipy.optimize.minimize(
             lambda x: scaled(loss, x), start, jac=True, method="SLSQP", constraints=within, options=options
         )
     return placed(result.x) if np.isfinite(result.x).all() else points

@@ -6,7 +6,7 @@ from sgp_ipp_ros.gp.kernels import Kernel
 from sgp_ipp_ros.gp.linalg import whitener
 from sgp_ipp_ros.support.arrays import Array, Indices
 
-CHUNK = 2000
+CHUNK = 256  # targets at a time, which keeps the work in the cache
 
 
 class Posterior:

@@ -3,7 +3,7 @@
 from sgp_ipp_ros.geo.fence import Fence
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.nodes.base import SurveyNode, run
-from sgp_ipp_ros.nodes.settings import BoatSettings
+from sgp_ipp_ros.nodes.settings.simulators import BoatSettings
 from sgp_ipp_ros.nodes.simulator import SimulatedDvl
 from sgp_ipp_ros.planning.lawnmower import first_lane_end
 from sgp_ipp_ros.vehicle.sim.firmware import TICK_S, Firmware

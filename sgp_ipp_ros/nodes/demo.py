@@ -22,7 +22,7 @@ from sgp_ipp_ros.nodes.base import LATCHED
 from sgp_ipp_ros.nodes.crew import Crew
 from sgp_ipp_ros.nodes.messages import progress_of
 from sgp_ipp_ros.nodes.parameters import read_sections
-from sgp_ipp_ros.nodes.settings import BoatSettings
+from sgp_ipp_ros.nodes.settings.simulators import BoatSettings
 from sgp_ipp_ros.support import progress
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.survey.sequence import Phase, show

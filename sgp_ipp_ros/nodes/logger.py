@@ -14,7 +14,7 @@ from sgp_ipp_ros.formats.bags.recorder import BagRecorder, Record
 from sgp_ipp_ros.nodes.base import STREAM, Health, SurveyNode, run
 from sgp_ipp_ros.nodes.discovery import Discovery, definition_of
 from sgp_ipp_ros.nodes.messages import sample_message
-from sgp_ipp_ros.nodes.settings import LoggerSettings
+from sgp_ipp_ros.nodes.settings.logger import LoggerSettings
 from sgp_ipp_ros.soundings.pairing import Fix
 from sgp_ipp_ros.soundings.reckoning import Reckoner
 from sgp_ipp_ros.soundings.sampler import Latest, Sampler

@@ -18,7 +18,7 @@ from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.nodes.base import LATCHED, STREAM, Health, SurveyNode, run
 from sgp_ipp_ros.nodes.discovery import Discovery
 from sgp_ipp_ros.nodes.messages import progress_message, route_of
-from sgp_ipp_ros.nodes.settings import MissionSettings
+from sgp_ipp_ros.nodes.settings.mission import MissionSettings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.vehicle.autopilot import Autopilot, Ping, Severity
 from sgp_ipp_ros.vehicle.flight import ORDERS, Flight

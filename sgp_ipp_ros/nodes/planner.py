@@ -17,7 +17,7 @@ from sgp_ipp_ros.nodes.base import LATCHED, STREAM, Health, SurveyNode, log, run
 from sgp_ipp_ros.nodes.display import Display
 from sgp_ipp_ros.nodes.messages import progress_of, route_message
 from sgp_ipp_ros.nodes.planner_services import PlannerServices
-from sgp_ipp_ros.nodes.settings import PlannerSettings
+from sgp_ipp_ros.nodes.settings.planner import PlannerSettings
 from sgp_ipp_ros.soundings.table import DEPTH, Sample, Soundings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.survey.sequence import Survey

@@ -14,7 +14,7 @@ from sgp_ipp_ros import formats, planning
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.nodes.base import SurveyNode
 from sgp_ipp_ros.nodes.messages import route_message
-from sgp_ipp_ros.nodes.settings import PlannerSettings
+from sgp_ipp_ros.nodes.settings.planner import PlannerSettings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.survey.sequence import Survey, route_of_plan
 

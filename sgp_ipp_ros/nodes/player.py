@@ -17,7 +17,7 @@ from sgp_ipp_ros.formats.geojson import area_document
 from sgp_ipp_ros.nodes.base import LATCHED, STREAM, SurveyNode, log, run
 from sgp_ipp_ros.nodes.discovery import message_type
 from sgp_ipp_ros.nodes.messages import progress_message
-from sgp_ipp_ros.nodes.replay import PlayerSettings
+from sgp_ipp_ros.nodes.settings.player import PlayerSettings
 from sgp_ipp_ros.survey.sequence import Phase
 from sgp_ipp_ros.vehicle.route import Progress, State
 

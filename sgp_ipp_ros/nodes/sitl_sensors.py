@@ -1,7 +1,7 @@
 """The node that gives ArduPilot SITL a sonar and a DVL over a known bottom."""
 
 from sgp_ipp_ros.nodes.base import SurveyNode, run
-from sgp_ipp_ros.nodes.settings import SitlSensorsSettings
+from sgp_ipp_ros.nodes.settings.simulators import SitlSensorsSettings
 from sgp_ipp_ros.nodes.simulator import SimulatedDvl
 from sgp_ipp_ros.vehicle.sim.sitl import SitlSensors
 from sgp_ipp_ros.vehicle.transport import Port

@@ -6,10 +6,13 @@ from pathlib import Path
 import yaml
 
 from sgp_ipp_ros.formats.journal import Journal
-from sgp_ipp_ros.nodes import settings
 from sgp_ipp_ros.nodes.parameters import PARAMETERS, Sections, parameters_of, settings_of
-from sgp_ipp_ros.nodes.replay import PlayerSettings
-from sgp_ipp_ros.nodes.settings import NodeSettings, SurveyFolder
+from sgp_ipp_ros.nodes.settings.common import NodeSettings, SurveyFolder
+from sgp_ipp_ros.nodes.settings.logger import LoggerSettings
+from sgp_ipp_ros.nodes.settings.mission import MissionSettings
+from sgp_ipp_ros.nodes.settings.planner import PlannerSettings
+from sgp_ipp_ros.nodes.settings.player import PlayerSettings
+from sgp_ipp_ros.nodes.settings.simulators import BoatSettings, SitlSensorsSettings
 from sgp_ipp_ros.support.errors import InputError, blaming
 from sgp_ipp_ros.support.files import move_aside, write_text
 from sgp_ipp_ros.survey import sequence
@@ -17,11 +20,11 @@ from sgp_ipp_ros.survey import sequence
 UNSET = "none"  # a launch argument cannot be empty
 
 NODES: dict[str, type[NodeSettings]] = {
-    "planner": settings.PlannerSettings,
-    "mission": settings.MissionSettings,
-    "logger": settings.LoggerSettings,
-    "boat": settings.BoatSettings,
-    "sitl_sensors": settings.SitlSensorsSettings,
+    "planner": PlannerSettings,
+    "mission": MissionSettings,
+    "logger": LoggerSettings,
+    "boat": BoatSettings,
+    "sitl_sensors": SitlSensorsSettings,
     "player": PlayerSettings,
 }
 

@@ -1,7 +1,7 @@
 """Readings along a track that are the sonar's and not the bottom's."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.spatial import KDTree
 
 from sgp_ipp_ros.geo import polyline
@@ -44,6 +44,8 @@ def false_runs(points: Array, depth_m: Array) -> tuple[Mask, Mask]:
             run = rows[first : last + 1]
             if not witnesses.confirm(run, sides_m):
                 longest[run] = len(run)
+    # What is left of a stretch that is mostly false is not to be trusted either.
+    longest[uniform_filter1d((longest > 0).astype(float), 31, mode="constant") > 0.55] = RUNS[-1]
     return (longest > 0) & (longest <= SPIKE), longest > SPIKE
 
 

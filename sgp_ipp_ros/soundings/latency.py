@@ -1,7 +1,7 @@
 """A sonar that reports late puts each slope further along its lane, so opposing lanes disagree."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from sgp_ipp_ros.gp import learning, thinning
 from sgp_ipp_ros.gp.linalg import whitener
@@ -49,6 +49,6 @@ def estimate_s(points: Array, time_s: Array, depth_m: Array) -> float:
         # Laplace's likelihood, so that a few bad pings do not decide.
         return float(len(rows) * np.log(np.abs(white @ values).sum()) - np.log(white.diagonal()).sum())
 
-    best = minimize_scalar(loss, bounds=RANGE_S, method="bounded", options={"xatol": 0.03})
+    best = scipy.optimize.minimize_scalar(loss, bounds=RANGE_S, method="bounded", options={"xatol": 0.03})
     is_clear = loss(0) - best.fun > LEAST_GAIN and abs(best.x) >= LEAST_S
     return round(float(best.x), 2) if is_clear and RANGE_S[0] + LEAST_S < best.x < RANGE_S[1] - LEAST_S else 0.0

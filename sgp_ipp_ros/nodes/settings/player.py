@@ -10,7 +10,7 @@ from sgp_ipp_ros.formats.bags.stored import Topic
 from sgp_ipp_ros.formats.bags.topics import Choice, Contents
 from sgp_ipp_ros.formats.settings import TopicSettings
 from sgp_ipp_ros.nodes.parameters import PARAMETERS, Sections, read_sections
-from sgp_ipp_ros.nodes.settings import AreaFile, File
+from sgp_ipp_ros.nodes.settings.common import AreaFile, File
 from sgp_ipp_ros.soundings.settings import ConfidenceSettings
 from sgp_ipp_ros.support.errors import blaming
 

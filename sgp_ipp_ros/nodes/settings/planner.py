@@ -1,0 +1,35 @@
+"""The planner node's parameters."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from sgp_ipp_ros.formats import files
+from sgp_ipp_ros.gp.model import Model
+from sgp_ipp_ros.nodes.settings.common import AS_LIST, File, SurveyFolder
+from sgp_ipp_ros.soundings.settings import CleanSettings
+from sgp_ipp_ros.soundings.table import Soundings
+from sgp_ipp_ros.survey.settings import SurveySettings
+
+
+class PlannerSettings(SurveySettings, CleanSettings, SurveyFolder):
+    pilot: Annotated[tuple[File, ...], AS_LIST] = ()
+    """Earlier logs that stand in for the pilot, separated by commas."""
+    model: File | None = None
+    """A model from `sgp-ipp learn`, in place of learning one."""
+    map_period_s: float = Field(default=10.0, ge=0)
+    """Seconds between live maps. 0 publishes none."""
+    map_only: bool = False
+    """Plan no path, and write the map when progress says finished, as in a replay."""
+
+    @property
+    def flies(self) -> bool:
+        return not self.map_only
+
+    def read_priors(self) -> tuple[Soundings | None, Model | None]:
+        pilot = files.read_soundings(*self.pilot) if self.pilot else None
+        return pilot, files.read_model(self.model) if self.model else None
+
+    def check_files(self) -> None:
+        self.read_priors()
+        files.read_water_level(self)
