@@ -51,6 +51,11 @@ def test_false_depths_go_and_nothing_else(seed, pings, factor, is_noisy):
     assert survived[~false].mean() > 0.99
 
 
+def test_a_log_in_bursts_keeps_them_though_each_finds_another_depth():
+    bursts = survey(lambda p: 6 + 2.5 * np.sin(p[:, 0] / 5))[np.arange(len(TRACK)) % 45 < 6]
+    assert len(clean(bursts, USUAL)) >= 0.99 * len(bursts)
+
+
 def test_each_fault_is_counted_under_its_reason():
     raw = survey()
     depth, lat, lon, confidence = raw.depth_m.copy(), raw.lat_deg.copy(), raw.lon_deg.copy(), np.full(len(raw), 100)

@@ -13,7 +13,8 @@ RUNS = (SPIKE, 8, 32, 128, 512)  # the longest that is suspect, in each pass
 LONGEST_RUN_SHARE = 0.1  # of the log
 LEAST_JUMP_M, JUMP_SHARE, JUMP_STEPS = 0.25, 0.04, 8.0
 LEAST_OFFSET_M, OFFSET_SHARE = 0.5, 0.15  # of a run
-STEEPEST, UNSEEN_SLOPE = 2.0, 0.1  # what a bottom may do between two pings, and over a longer way unseen
+STEEPEST, UNSEEN_SLOPE = 2.0, 0.5  # what a bottom may do between two pings, and across a gap in the log
+GAP_STEPS = 3.0
 FROZEN_PINGS, FROZEN_M = 15, 5.0
 
 
@@ -37,10 +38,12 @@ def false_runs(points: Array, depth_m: Array) -> tuple[Mask, Mask]:
     A slope, however steep, lies between its two sides. A trench or a wreck is kept if another pass finds it too.
     """
     longest = np.zeros(len(depth_m), dtype=int)
-    witnesses = _Witnesses(points, depth_m)
+    witnesses, steps_m = _Witnesses(points, depth_m), polyline.leg_lengths(points)
+    usual_m = np.median(steps_m[steps_m > 0]) if steps_m.any() else 0
+    unseen_m = np.r_[0, np.cumsum(steps_m * (steps_m > GAP_STEPS * usual_m))]
     for pings in (SPIKE, *(min(run, int(LONGEST_RUN_SHARE * len(depth_m))) for run in RUNS[1:])):
         rows = np.flatnonzero(longest == 0)
-        for first, last, sides_m in _outliers(points[rows], depth_m[rows], pings):
+        for first, last, sides_m in _outliers(points[rows], depth_m[rows], unseen_m[rows], pings):
             run = rows[first : last + 1]
             if not witnesses.confirm(run, sides_m):
                 longest[run] = len(run)
@@ -49,7 +52,7 @@ def false_runs(points: Array, depth_m: Array) -> tuple[Mask, Mask]:
     return (longest > 0) & (longest <= SPIKE), longest > SPIKE
 
 
-def _outliers(points: Array, depth_m: Array, pings: int) -> list[tuple[int, int, float]]:
+def _outliers(points: Array, depth_m: Array, unseen_m: Array, pings: int) -> list[tuple[int, int, float]]:
     """The first and last row of each, and the depth on either side of it."""
     steps_m, along_m = np.abs(np.diff(depth_m)), polyline.chainage(points)
     floor_m = np.maximum(LEAST_JUMP_M, JUMP_SHARE * np.minimum(depth_m[:-1], depth_m[1:]))
@@ -63,8 +66,7 @@ def _outliers(points: Array, depth_m: Array, pings: int) -> list[tuple[int, int,
         a, b, place = first[segment], last[segment], np.searchsorted(trusted, segment)
         sides = [*last[trusted[max(place - 1, 0) : place]], *first[trusted[place : place + 1]]]
         middle_m, sides_m = np.median(depth_m[a : b + 1]), depth_m[sides]
-        apart_m = np.abs(along_m[sides] - along_m[[a, b], None]).min(axis=0)
-        slack_m = np.minimum(UNSEEN_SLOPE * apart_m, 2 * OFFSET_SHARE * sides_m)
+        slack_m = UNSEEN_SLOPE * np.abs(unseen_m[sides] - unseen_m[[a, b], None]).min(axis=0)
         offset_m = max((sides_m - slack_m).min() - middle_m, middle_m - (sides_m + slack_m).max())
         least_m = (
             jump_m[min(a, len(jump_m) - 1)] if b - a < SPIKE else max(LEAST_OFFSET_M, OFFSET_SHARE * sides_m.min())
