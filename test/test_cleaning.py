@@ -52,7 +52,9 @@ def test_false_depths_go_and_nothing_else(seed, pings, factor, is_noisy):
 
 
 def test_a_log_in_bursts_keeps_them_though_each_finds_another_depth():
-    bursts = survey(lambda p: 6 + 2.5 * np.sin(p[:, 0] / 5))[np.arange(len(TRACK)) % 45 < 6]
+    bursts = survey(lambda p: 7 + 5 * np.sin(p[:, 0] / 12))[
+        (np.arange(len(TRACK)) % 90 < 6) | (np.arange(len(TRACK)) % 270 < 40)
+    ]
     assert len(clean(bursts, USUAL)) >= 0.99 * len(bursts)
 
 
