@@ -137,7 +137,12 @@ def _track(axes: Axes, points: Array, colour: str, label: str) -> None:
     """Dots, because a log need not be in track order."""
     shown = points[thinning.pick(points, np.ptp(axes.get_xlim()) / 400)]
     axes.plot(
-        *shown.T, ".", color=colour, markersize=1.8 if len(shown) < 20_000 else 0.8, markeredgewidth=0, label=label
+        *shown.T,
+        ".",
+        color=colour,
+        markersize=np.interp(len(shown), [300, 1500, 20_000], [3.5, 1.8, 0.8]),
+        markeredgewidth=0,
+        label=label,
     )
 
 

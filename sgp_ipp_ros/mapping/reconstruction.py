@@ -61,8 +61,9 @@ def reconstruct(
     shore = shapely.get_coordinates(area.water.segmentize(2 * bin_m)) if area and settings.zero_shore else points[:0]
     mean_m, variance_m2 = _predict(model, points, soundings.depth_m, shore, centres[mapped], bin_m)
     depth_m, sigma_m = np.full((2, *grid.shape), np.nan)
-    depth_m[mapped] = mean_m.clip(min=0) if settings.zero_shore else mean_m
-    sigma_m[mapped] = np.sqrt(validation.scale * variance_m2 + validation.floor_m2 if validation else variance_m2)
+    # A slope carried on past the last lane would rise out of the water.
+    depth_m[mapped] = mean_m.clip(min=min(soundings.depth_m.min(), 0)) if soundings.quantity == DEPTH else mean_m
+    sigma_m[mapped] = np.sqrt(validation.calibrated(variance_m2) if validation else variance_m2)
     far = mapped & (distance_m > max(min(FAR_GAPS * trial.gap_m, FAR_LENGTHSCALES * reach_m), grid.cell_m))
     return DepthMap(grid, depth_m, sigma_m, far, model, validation, soundings, area, settings)
 

@@ -35,6 +35,13 @@ class Validation:
     rmse_m: float
     scale: float
     floor_m2: float
+    tried_m2: float
+    """The model's variance up to which it was put to the test."""
+
+    def calibrated(self, variance_m2: Array) -> Array:
+        """Further from the soundings than any that was held out, the model's doubt is not scaled down."""
+        untried_m2 = (variance_m2 - self.tried_m2).clip(min=0)
+        return self.scale * variance_m2 + self.floor_m2 + max(1 - self.scale, 0) * untried_m2
 
 
 class Trial:
@@ -60,8 +67,10 @@ class Trial:
             posterior = Posterior(model.correlation, self._points[rows], nugget)
             found.append(posterior.held_out(self._values[rows], self._groups[rows]))
         errors_m, variances = np.hstack(found)
-        scale, floor_m2 = _calibrated(errors_m, (variances - nugget).clip(min=0) * model.variance_m2, model)
-        return Validation(self._held_out, len(errors_m), float(np.sqrt(np.mean(errors_m**2))), scale, floor_m2)
+        variances_m2 = (variances - nugget).clip(min=0) * model.variance_m2
+        rmse_m, tried_m2 = float(np.sqrt(np.mean(errors_m**2))), float(np.quantile(variances_m2, 0.95))
+        scale, floor_m2 = _calibration(errors_m, variances_m2, model)
+        return Validation(self._held_out, len(errors_m), rmse_m, scale, floor_m2, tried_m2)
 
     def best(self, model: Model, done: Validation, points: Array, depths_m: Array) -> tuple[Model, Validation]:
         """Whittle's kernel is seldom far from the best on a real bottom, so the others must clearly beat it."""
@@ -83,7 +92,7 @@ class Trial:
         return model, done
 
 
-def _calibrated(errors_m: Array, variances_m2: Array, model: Model) -> tuple[float, float]:
+def _calibration(errors_m: Array, variances_m2: Array, model: Model) -> tuple[float, float]:
     """The floor that fits best, then the scale at which the 95% interval holds 95% of the errors."""
 
     def loss(floor_m2: float) -> float:  # Laplace's, since errors on a real bottom have long tails

@@ -44,7 +44,7 @@ def _coordinates(values: list[Array], titles: list[str], settings: LogSettings) 
     pairs = sorted((max(pair), place) for place, pair in enumerate(itertools.pairwise(spans)) if max(pair) < SITE_DEG)
     pairs = [pair for pair in pairs if titles[pair[1] : pair[1] + 2] == ["-", "-"]] or pairs
     if not pairs or (len(pairs) > 1 and pairs[1][0] < 10 * pairs[0][0]):
-        raise _unsettled("which columns hold the position")
+        raise _unsettled("which columns hold the position (a projected one needs --crs)")
     return pairs[0][1]
 
 
