@@ -70,7 +70,8 @@ def test_every_node_is_killed_in_every_phase_and_nothing_is_lost(stack, tmp_path
     assert 400 < stack.progress.distance < 1.03 * 450
     published = {(sample.latitude, sample.longitude, sample.depth) for sample in stack.heard["samples"]}
     assert published <= set(map(tuple, Soundings.of(samples.recorded(stack.folder / "bag")[0]).rows[:, :3]))
-    assert len(read_soundings(stack.folder / "soundings.csv")) >= 0.9 * len(published)
+    # The logger goes on at the dock while the map is made, so the map has what there was when that began.
+    assert len(read_soundings(stack.folder / "soundings.csv")) >= 0.99 * count
 
 
 def test_services_topics_and_bad_messages(stack, tmp_path):
@@ -112,7 +113,7 @@ def test_services_topics_and_bad_messages(stack, tmp_path):
 
 
 def test_a_submarine_without_gps_reckons_its_position_and_maps_the_seabed(stack, tmp_path):
-    dock = {"start": POND.text((10, 10)), "origin": POND.text((10, 10)), **POND.arguments(tmp_path)}
+    dock = {"speedup": 8, "start": POND.text((10, 10)), "origin": POND.text((10, 10)), **POND.arguments(tmp_path)}
     stack.start(overlay="simulated_submarine", submarine=True, gps=False, budget_m=250, pilot_budget_m=150, **dock)
     stack.until(lambda: stack.phase == "done")
     sounded = read_soundings(stack.folder / "bag")
