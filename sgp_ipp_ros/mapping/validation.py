@@ -1,6 +1,7 @@
 """Judging a model on soundings that it was not shown. Neighbouring pings agree, so whole stretches are held out."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,22 +75,25 @@ class Trial:
 
     def best(self, model: Model, done: Validation, points: Array, depths_m: Array) -> tuple[Model, Validation]:
         """Whittle's kernel is seldom far from the best on a real bottom, so the others must clearly beat it."""
-        rivals = [model, *(learning.learn(points, depths_m, kernel) for kernel in RIVAL_KERNELS)]
+        rivals = [(model, done), *self._judged([learning.learn(points, depths_m, name) for name in RIVAL_KERNELS])]
         # Likelihood is ruled by the next ping. Between lanes, a longer reach with the same fine detail does better.
         usual = learning.learn(points, depths_m, "whittle")
         longer = {"lengthscale_m": LONGER * usual.lengthscale_m, "variance_m2": LONGER**2 * usual.variance_m2}
         usual = usual.model_copy(update=longer)
-        model, done = self._winner(usual, self.judge(usual) or done, rivals)
+        model, done = _winner(usual, self.judge(usual) or done, rivals)
         grained = [model.model_copy(update={"stretch": STRETCH, "direction_deg": turn}) for turn in DIRECTIONS_DEG]
-        return self._winner(model, done, grained)
+        return _winner(model, done, self._judged(grained))
 
-    def _winner(self, model: Model, done: Validation, rivals: list[Model]) -> tuple[Model, Validation]:
-        to_beat_m = CLEARLY_BETTER * done.rmse_m
-        for index, rival in enumerate(rivals):
-            progress.advance("choosing a kernel", index / len(rivals))
-            if (judged := self.judge(rival)) and judged.rmse_m < to_beat_m:
-                model, done, to_beat_m = rival, judged, judged.rmse_m
-        return model, done
+    def _judged(self, models: list[Model]) -> Iterator[tuple[Model, Validation]]:
+        for index, model in enumerate(models):
+            progress.advance("choosing a kernel", index / len(models))
+            if judged := self.judge(model):
+                yield model, judged
+
+
+def _winner(model: Model, done: Validation, rivals: Iterable[tuple[Model, Validation]]) -> tuple[Model, Validation]:
+    best = min(rivals, key=lambda rival: rival[1].rmse_m, default=(model, done))
+    return best if best[1].rmse_m < CLEARLY_BETTER * done.rmse_m else (model, done)
 
 
 def _calibration(errors_m: Array, variances_m2: Array, model: Model) -> tuple[float, float]:

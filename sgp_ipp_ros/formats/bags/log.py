@@ -22,8 +22,7 @@ def located(path: Path) -> Path:
 
 def read_soundings(path: Path, settings: LogSettings) -> Soundings:
     contents = Contents(path := located(path))
-    is_ours = any(topic.type_name == samples.TYPE for topic in contents.topics.values())
-    if is_ours and not settings.names_topics:
+    if contents.has_samples and not settings.names_topics:
         found, quantity = samples.recorded(path)
         if found and settings.quantity in (DEPTH, quantity):
             return Soundings.of(found, quantity)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sgp_ipp_ros.formats.bags import drivers, reader
+from sgp_ipp_ros.formats.bags import drivers, reader, samples
 from sgp_ipp_ros.formats.bags.stored import Stored, Topic
 from sgp_ipp_ros.formats.settings import TopicSettings
 from sgp_ipp_ros.soundings.table import DEPTH
@@ -46,6 +46,11 @@ class Contents:
                 self.topics[name], self._first[name] = stored.topic, stored.decoded()
                 stamp_s = drivers.stamp_of(self._first[name])
                 self._lag_s[name] = None if stamp_s is None else stored.time_ns / 1e9 - stamp_s
+
+    @property
+    def has_samples(self) -> bool:
+        """Whether the product's own logger wrote to it."""
+        return any(topic.type_name == samples.TYPE for topic in self.topics.values())
 
     def choose(self, settings: TopicSettings) -> Choice:
         position = self._named(settings.position_topic) or self._position()

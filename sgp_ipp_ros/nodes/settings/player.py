@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from sgp_ipp_ros.formats.bags import log, samples
+from sgp_ipp_ros.formats.bags import log
 from sgp_ipp_ros.formats.bags.stored import Topic
 from sgp_ipp_ros.formats.bags.topics import Choice, Contents
 from sgp_ipp_ros.formats.settings import TopicSettings
@@ -37,8 +37,7 @@ class PlayerSettings(TopicSettings, ConfidenceSettings, AreaFile):
     def script(self) -> Script:
         with blaming(self.bag):
             contents = Contents(bag := log.located(self.bag))
-            is_ours = any(topic.type_name == samples.TYPE for topic in contents.topics.values())
-            if is_ours and (bag.parent / PARAMETERS).exists() and not self.names_topics:
+            if contents.has_samples and (bag.parent / PARAMETERS).exists() and not self.names_topics:
                 return _as_recorded(bag, contents)
             choice = contents.choose(self)
         topics = {name: contents.topics[name] for name in (choice.position, choice.sensor, choice.depth) if name}
