@@ -32,8 +32,8 @@ SERVICES = {
     "set_mode": srv.SetMode,
     "vehicle_info_get": srv.VehicleInfoGet,
 }
-ROVER_NAMES = {"MANUAL": 0, "HOLD": 4, "AUTO": 10, "RTL": 11, "SMART_RTL": 12, "INITIALISING": 16}
-SUB_NAMES = {"ALT_HOLD": 2, "AUTO": 3, "SURFACE": 9, "MANUAL": 19}
+ROVER_NAMES = {"MANUAL": 0, "HOLD": 4, "LOITER": 5, "AUTO": 10, "RTL": 11, "SMART_RTL": 12, "INITIALISING": 16}
+SUB_NAMES = {"ALT_HOLD": 2, "AUTO": 3, "SURFACE": 9, "POSHOLD": 16, "MANUAL": 19}
 
 
 class MavrosAutopilot:

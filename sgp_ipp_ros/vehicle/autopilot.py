@@ -48,11 +48,13 @@ class Modes(NamedTuple):
     auto: int
     retreats: tuple[int, ...]
     """What failsafes switch to: returning to launch, or surfacing."""
+    loiter: int
+    """Keeps the position against wind and current, which `hold` does not. It needs a fix."""
 
 
 ROVER_RTL, ROVER_SMART_RTL, ROVER_INITIALISING, SUB_SURFACE = 11, 12, 16, 9
-ROVER_MODES = Modes(manual=0, hold=4, auto=10, retreats=(ROVER_RTL, ROVER_SMART_RTL))
-SUB_MODES = Modes(manual=19, hold=2, auto=3, retreats=(SUB_SURFACE,))
+ROVER_MODES = Modes(manual=0, hold=4, auto=10, retreats=(ROVER_RTL, ROVER_SMART_RTL), loiter=5)
+SUB_MODES = Modes(manual=19, hold=2, auto=3, retreats=(SUB_SURFACE,), loiter=16)
 FENCE_BIT, PREARM_BIT = 1 << 20, 1 << 28  # of SYS_STATUS
 TEXT_BYTES = 50
 SAME_FRAME = {5: 0, 6: 3, 11: 10}  # each _INT frame is stored as its plain twin
@@ -117,6 +119,7 @@ class Telemetry:
     depth_m: float = 0.0
     roll_deg: float = 0.0
     pitch_deg: float = 0.0
+    heading_deg: float = math.nan
     has_gps: bool = False
     has_estimate: bool = False
     home: LatLon | None = None
@@ -155,6 +158,7 @@ class Telemetry:
         self.depth_m = -above_home_m if self.is_submarine else 0.0
 
     def tell_pose(self, listener: "Listener", heading_deg: float) -> None:
+        self.heading_deg = heading_deg
         listener.on_pose(self.time_s, self.position if self.has_fix else None, self.depth_m, heading_deg)
 
     def note_position(self, time_s: float, lat_deg: float, lon_deg: float) -> None:

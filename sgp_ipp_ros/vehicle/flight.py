@@ -12,6 +12,7 @@ from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.planning.result import Task
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.vehicle import geofence
+from sgp_ipp_ros.vehicle.alerts import Alerts
 from sgp_ipp_ros.vehicle.autopilot import Autopilot, LinkError, Severity
 from sgp_ipp_ros.vehicle.helm import Helm, OverruledError
 from sgp_ipp_ros.vehicle.listing import Listing
@@ -46,7 +47,9 @@ class Flight:
 
     def __init__(self, autopilot: Autopilot, settings: FlightSettings, area: Area | None, folder: Path) -> None:
         self._autopilot, self._telemetry, self._settings = autopilot, autopilot.telemetry, settings
-        self._preflight, self._helm = Preflight(autopilot, settings, area), Helm(autopilot)
+        self.alerts = Alerts(autopilot)
+        self._preflight = Preflight(autopilot, settings, area, self.alerts)
+        self._helm = Helm(autopilot)
         self.watchdog, self.journal = Watchdog(autopilot, settings), Journal(folder / JOURNAL, Entry)
         self._entry = self.journal.load() or Entry(started=settings.autostart)
         self._helm.expected = self._entry.expected_modes
@@ -229,7 +232,7 @@ class Flight:
         going_home = passage is not None and passage.reckoning.cut_short
         if self._entry.state is State.READY:
             self._entry.state = State.WAITING  # unless the checks still pass
-        self._preflight.require_fit()
+        self._preflight.require_fit(under_way=False)
         # Where the bottom is out of range, waiting for an echo would never end.
         alive = not self.watchdog.sonar_is_silent if self._helm.expected else self.watchdog.sonar_sees_bottom
         if not (alive or going_home):

@@ -5,6 +5,7 @@ import math
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.vehicle import geofence
+from sgp_ipp_ros.vehicle.alerts import Alerts
 from sgp_ipp_ros.vehicle.autopilot import ROVER_INITIALISING, Autopilot, Command
 from sgp_ipp_ros.vehicle.settings import FlightSettings
 
@@ -21,7 +22,8 @@ class NotReadyError(Exception):
 
 
 class Preflight:
-    def __init__(self, autopilot: Autopilot, settings: FlightSettings, drawn: Area | None) -> None:
+    def __init__(self, autopilot: Autopilot, settings: FlightSettings, drawn: Area | None, alerts: Alerts) -> None:
+        self._alerts = alerts
         self._autopilot, self._telemetry, self._settings = autopilot, autopilot.telemetry, settings
         self._drawn, self.area = drawn, None if settings.upload_fence else drawn
         self._streaming_since_s = math.inf
@@ -62,11 +64,13 @@ class Preflight:
             raise NotReadyError(f"waiting for {source}")
         return telemetry.position
 
-    def require_fit(self) -> None:
+    def require_fit(self, under_way: bool) -> None:
+        """Raise unless the vehicle can go. One that is `under_way` may be outside the area, since it can return."""
         telemetry, settings, area = self._telemetry, self._settings, self.settled_area()
         if telemetry.is_submarine != bool(settings.depth_m or settings.height_m):
             raise NotReadyError("a submarine needs depth_m or height_m, and a boat takes neither")
-        if not area.holds(area.frame.to_metres(self.position())):
+        is_inside = area.holds(area.frame.to_metres(self.position()))
+        if not (is_inside or under_way):
             raise NotReadyError("waiting for the vehicle to be inside the area")
         if not (telemetry.armed or telemetry.can_arm):
             raise NotReadyError(f"waiting for the pre-arm checks. {telemetry.complaint}".removesuffix(". "))

@@ -3,10 +3,10 @@
 from pydantic import Field, model_validator
 
 from sgp_ipp_ros.geo.frame import Position
-from sgp_ipp_ros.support.settings import Settings
+from sgp_ipp_ros.planning.settings import CurrentSettings
 
 
-class FlightSettings(Settings):
+class FlightSettings(CurrentSettings):
     upload_fence: bool = False
     """Put the area on the autopilot as its fence, and enable it."""
     replace_fence: bool = False
@@ -29,6 +29,10 @@ class FlightSettings(Settings):
     """Hold after this long without getting nearer to the next waypoint."""
     battery_reserve_percent: float = Field(default=20.0, ge=0, le=95)
     """Turn for home in time to arrive with this much. 0 ignores the battery."""
+    hold_timeout_s: float = Field(default=300.0, ge=0)
+    """Go home when a fault or a missing path has kept the vehicle waiting on the water this long. 0 waits for ever."""
+    turn_radius_m: float | None = Field(default=None, ge=0.5, le=1e4)
+    """The vehicle's tightest turn. Corners become arcs, which keep the margin and count in the budget."""
     min_depth_m: float | None = Field(default=None, gt=0, le=11_000)
     """Back off from water that is shallower than this, from the surface to the bottom."""
     draft_m: float = Field(default=0.0, ge=-100, le=100)

@@ -13,6 +13,7 @@ from sgp_ipp_ros.vehicle import geofence
 from sgp_ipp_ros.vehicle.autopilot import ROVER_MODES, ROVER_RTL, SUB_MODES, Command, Frame, Item, Store
 from sgp_ipp_ros.vehicle.sim.camera import Shot
 from sgp_ipp_ros.vehicle.sim.hull import Hull
+from sgp_ipp_ros.vehicle.sim.parameters import default_parameters
 from sgp_ipp_ros.vehicle.sim.stores import Stores
 from sgp_ipp_ros.vehicle.wire import Wire, mavlink
 
@@ -25,7 +26,7 @@ class Navigator:
     def __init__(self, wire: Wire, hull: Hull, frame: LocalFrame, submarine: bool) -> None:
         self._wire, self._hull, self._frame, self._submarine = wire, hull, frame, submarine
         self.stores = Stores(wire, self._store_changed, lambda: self.mission_state == mavlink.MISSION_STATE_ACTIVE)
-        self.parameters = {"FENCE_ENABLE": 0.0, "FENCE_TYPE": 6.0, "FENCE_RADIUS": 300.0}
+        self.parameters = default_parameters(submarine)
         self.modes = SUB_MODES if submarine else ROVER_MODES
         self.mode, self.armed, self.fence_enabled = self.modes.manual, False, False
         self.current, self.mission_state = 0, mavlink.MISSION_STATE_NOT_STARTED
