@@ -7,7 +7,9 @@ import sgp_ipp_ros.msg as msg
 from sgp_ipp_ros.formats.bags import samples
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.planning.result import Task
+from sgp_ipp_ros.planning.settings import PathSettings
 from sgp_ipp_ros.soundings.table import Sample
+from sgp_ipp_ros.vehicle.handling import Handling
 from sgp_ipp_ros.vehicle.route import Progress, Route, State
 
 
@@ -53,6 +55,24 @@ def itinerary_message(header: Any, route: Route) -> Any:
 def itinerary_of(message: Any) -> Route:
     tasks = [Task(_given(task.up), _given(task.heading), task.wait, task.shoot) for task in message.tasks]
     return route_of(message.path, tasks=tasks, continues=message.continues)
+
+
+def motion_message(settings: PathSettings) -> Any:
+    east_mps, north_mps = settings.current
+    return msg.Motion(
+        speed=float(settings.speed_mps),
+        turn_radius=float(settings.turn_radius_m or 0),
+        current_east=float(east_mps),
+        current_north=float(north_mps),
+    )
+
+
+def handling_of(message: Any) -> Handling:
+    return Handling(
+        speed_mps=message.speed,
+        turn_radius_m=message.turn_radius or None,
+        current_mps=(message.current_east, message.current_north),
+    )
 
 
 def progress_message(header: Any, progress: Progress) -> Any:
