@@ -88,8 +88,13 @@ def move_aside(folder: Path) -> Path | None:
     """Rename a folder that holds anything to the first free `folder.N`, and return that name."""
     if not folder.exists() or not any(folder.iterdir()):
         return None
-    names = (folder.with_name(f"{folder.name}.{number}") for number in itertools.count(1))
-    return folder.rename(next(name for name in names if not name.exists()))
+    return folder.rename(free_name(folder))
+
+
+def free_name(path: Path) -> Path:
+    """The first of `path.1`, `path.2` and so on that does not exist."""
+    names = (path.with_name(f"{path.name}.{number}") for number in itertools.count(1))
+    return next(name for name in names if not name.exists())
 
 
 @contextmanager
