@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,7 @@ from sgp_ipp_ros.nodes.discovery import Discovery
 from sgp_ipp_ros.nodes.messages import itinerary_of, progress_message, route_of
 from sgp_ipp_ros.nodes.settings.mission import MissionSettings
 from sgp_ipp_ros.support.errors import InputError
+from sgp_ipp_ros.vehicle.alerts import MOST_UNREAD
 from sgp_ipp_ros.vehicle.autopilot import Autopilot, Ping, Severity
 from sgp_ipp_ros.vehicle.flight import ORDERS, Flight
 from sgp_ipp_ros.vehicle.route import State
@@ -42,17 +44,19 @@ class Mission(SurveyNode[MissionSettings]):
         self._autopilot = autopilot = self._connect()
         self._flight = flight = Flight(autopilot, self.settings, self.settings.read_area(), self.settings.output)
         self._moved_s = -math.inf
+        self._own_alerts = Counter[str]()  # published here, and not yet heard back
 
         self.listen(msg.Waypoints, "waypoints", lambda message: flight.follow(route_of(message)), LATCHED)
         self.listen(msg.Itinerary, "itinerary", lambda message: flight.follow(itinerary_of(message)), LATCHED)
         self.listen(String, "shoals", lambda message: flight.avoid(zones_of(message.data)), LATCHED)
         self.listen(Float64, "reading", lambda message: flight.watchdog.hear(message.data), 10)
-        self.listen(String, "alerts", lambda message: autopilot.tell(f"SGP: {message.data}", Severity.WARNING), 10)
+        self.listen(String, "alerts", self._on_alert, MOST_UNREAD)
         if self.settings.forward_dvl:
             Discovery(self).follow(self.settings.dvl_topic, self._on_dvl)
         for order in ORDERS:
             self.create_service(Trigger, f"~/{order}", partial(self._on_order, order))
         self.every(0.25, lambda: self._progress.publish(progress_message(self.header(), flight.progress)))
+        self.every(0.25, self._publish_alerts)
         self.work(self._fly)
 
     def health(self) -> Health:
@@ -113,6 +117,18 @@ class Mission(SurveyNode[MissionSettings]):
 
     def _stamped(self, frame: str, vehicle_s: float) -> Any:
         return self.header(frame, vehicle_s if self.settings.clock == "vehicle" else None)
+
+    def _publish_alerts(self) -> None:
+        for text in self._flight.alerts.take_unread():
+            self._own_alerts[text] += 1
+            self.alerts[0].publish(String(data=text))
+
+    def _on_alert(self, message: Any) -> None:
+        """Pass an alert on to the ground station, unless it is the flight's own, which has been shown there already."""
+        if self._own_alerts[message.data]:
+            self._own_alerts -= Counter([message.data])
+        else:
+            self._autopilot.tell(f"SGP: {message.data}", Severity.WARNING)
 
     def _on_dvl(self, message: Any) -> None:
         time_s = drivers.stamp_of(message) or self._autopilot.now()

@@ -101,7 +101,7 @@ class Firmware:
             case Command.ARM if navigator.armed or self._can_arm:
                 if not navigator.armed:
                     navigator.arm()
-            case Command.SET_MODE if second != navigator.modes.auto or self._is_navigating:
+            case Command.SET_MODE if self._may_enter(int(second)):
                 navigator.set_mode(int(second))
                 self._wire.send(self._heartbeat())
             case Command.SET_CURRENT:
@@ -113,6 +113,11 @@ class Firmware:
             case _:
                 return False
         return True
+
+    def _may_enter(self, mode: int) -> bool:
+        """ArduPilot refuses the modes that steer by position while it has none."""
+        modes = self.navigator.modes
+        return self._is_navigating or mode not in (modes.auto, modes.loiter)
 
     @property
     def _is_navigating(self) -> bool:
