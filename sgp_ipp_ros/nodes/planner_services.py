@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.task import Future
 
 import sgp_ipp_ros.srv as srv
 from sgp_ipp_ros import formats, mapping, placement, planning
@@ -15,40 +13,21 @@ from sgp_ipp_ros.formats.placing.inputs import read_inputs
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.nodes.base import SurveyNode
 from sgp_ipp_ros.nodes.messages import itinerary_message, waypoint_message
+from sgp_ipp_ros.nodes.services import offer
 from sgp_ipp_ros.nodes.settings.planner import PlannerSettings
+from sgp_ipp_ros.planning import encounters
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.survey.routes import route_of_plan
 from sgp_ipp_ros.survey.sequence import Survey
 
-Job = Callable[[Any, Any], None]
-"""Reads a request, and fills in the response."""
-
 
 class PlannerServices:
     def __init__(self, node: SurveyNode[PlannerSettings], survey: Survey, area: Callable[[], Area | None]) -> None:
-        self._node, self._survey, self._area, self._pool = node, survey, area, ThreadPoolExecutor(1)
-        self._offer(srv.Plan, "~/plan", self._plan)
-        self._offer(srv.Reconstruct, "~/reconstruct", self._reconstruct)
-        self._offer(srv.Place, "~/place", self._place)
-
-    def _offer(self, kind: type, name: str, job: Job) -> None:
-        async def answer(request: Any, response: Any) -> Any:
-            done = Future(executor=self._node.executor)
-            self._pool.submit(self._attempt, job, request, response, done)
-            await done
-            return response
-
-        # While it waits, a callback of the default group would hold up all the others.
-        self._node.create_service(kind, name, answer, callback_group=ReentrantCallbackGroup())
-
-    def _attempt(self, job: Job, request: Any, response: Any, done: Future) -> None:
-        try:
-            job(request, response)
-            response.success = True
-        except Exception as error:  # whatever a request holds, it gets an answer
-            response.message = str(error) if isinstance(error, InputError) else repr(error)
-        done.set_result(None)
-        self._node.executor.wake()
+        self._node, self._survey, self._area = node, survey, area
+        pool = ThreadPoolExecutor(1)
+        offer(node, srv.Plan, "~/plan", self._plan, pool)
+        offer(node, srv.Reconstruct, "~/reconstruct", self._reconstruct, pool)
+        offer(node, srv.Place, "~/place", self._place, pool)
 
     def _plan(self, request: Any, response: Any) -> None:
         area = formats.read_area(request.area_file) if request.area_file else self._area()
@@ -64,9 +43,12 @@ class PlannerServices:
             for at, plan in enumerate(fleet)
         ]
         response.itineraries = [itinerary_message(header, route) for route in routes]
-        response.waypoints, response.sigma_drop = response.itineraries[0].path, fleet[0].sigma_drop
+        response.waypoints = response.itineraries[0].path
+        response.sigma_drop = float(fleet[0].sigma_drop or 0)  # there is none if the target is already met
         response.length = sum(plan.length_m for plan in fleet)
         response.message = "; ".join(f"{plan.length_m:,.0f} m, {len(plan.lat_lon)} waypoints" for plan in fleet)
+        for text in encounters.describe(fleet.encounters, fleet.plans):
+            response.message += f"\n{text}"
 
     def _reconstruct(self, request: Any, response: Any) -> None:
         name = request.file_name or "map.tif"
