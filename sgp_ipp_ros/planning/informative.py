@@ -18,11 +18,12 @@ from sgp_ipp_ros.planning.camera import Camera
 from sgp_ipp_ros.planning.climbing import Terrain
 from sgp_ipp_ros.planning.course import Course
 from sgp_ipp_ros.planning.craft import Craft
+from sgp_ipp_ros.planning.deconfliction import keep_apart
 from sgp_ipp_ros.planning.instrument import Instrument
 from sgp_ipp_ros.planning.lawnmower import first_lane_end
 from sgp_ipp_ros.planning.objective import Objective, UnderWay, lane_spacing_m
 from sgp_ipp_ros.planning.release import released
-from sgp_ipp_ros.planning.result import Fleet
+from sgp_ipp_ros.planning.result import Fleet, Plan
 from sgp_ipp_ros.planning.search import Search
 from sgp_ipp_ros.planning.settings import PlanSettings
 from sgp_ipp_ros.planning.starts import Paths, tour_length_m
@@ -70,13 +71,25 @@ def search_for(
 
 
 def fleet_of(search: Search, paths: Paths, sigma_drop: float | None = None) -> Fleet:
+    """The paths as checked plans. Vehicles that set off together get the waits that keep them apart."""
     objective, instrument = search.objective, search.instrument
     model = objective.given.through("numpy")
-    plans = tuple(
-        replace(released(course, path, instrument), model=model, sigma_drop=sigma_drop, pilot=objective.seen.points)
-        for course, path in zip(search.courses, paths, strict=True)
-    )
-    found = encounters.encounters(plans, instrument.settings.separation_m)
+    settings = instrument.settings
+
+    def finished(course: Course, path: Array) -> Plan:
+        plan = released(course, path, instrument)
+        return replace(plan, model=model, sigma_drop=sigma_drop, pilot=objective.seen.points)
+
+    def shortened(vehicle: int, budget_m: float) -> Plan:
+        course = search.courses[vehicle]
+        return finished(Course(course.fence, course.start, course.end, budget_m, course.craft), paths[vehicle])
+
+    plans = tuple(finished(course, path) for course, path in zip(search.courses, paths, strict=True))
+    if not objective.is_under_way:  # those under way reach their starts at different times, and give way instead
+        # Cutting a path short would drop stops, or make a timetable for a shorter path.
+        may_shorten = settings.sensing == "continuous" and not (settings.waypoints or instrument.timetable)
+        plans = keep_apart(plans, settings, shortened if may_shorten else None)
+    found = encounters.encounters(plans, settings.separation_m)
     encounters.warn_of(found, plans)
     return Fleet(plans, found)
 

@@ -62,6 +62,7 @@ class Objective:
         under_way: UnderWay | None = None,
     ) -> None:
         self.given, (flown_m, committed) = model, under_way or (0.0, ())
+        self.is_under_way = under_way is not None
         self._fence, self._craft, self.seen, self._horizon_s = courses[0].fence, courses[0].craft, seen, horizon_s
         self._model, self.lengths_m, length_m = (model := seen.anchored(model)), np.array(lengths_m), sum(lengths_m)
         reaches = shapely.buffer(

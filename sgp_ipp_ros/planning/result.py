@@ -12,6 +12,7 @@ from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.planning.camera import Camera
 from sgp_ipp_ros.planning.motion import StraightLegs
+from sgp_ipp_ros.planning.separation import Schedule
 from sgp_ipp_ros.planning.settings import Vehicle
 from sgp_ipp_ros.support.arrays import Array
 
@@ -48,6 +49,8 @@ class Plan:
     """For each shot: east, north, width, length, and the length's heading in degrees."""
     shoals: shapely.Geometry | None = None
     """What it keeps out of, with a minimum depth."""
+    geofence: Area | None = None
+    """The area as simplified for the autopilot's fence, if the path was planned inside that."""
 
     @property
     def east_north(self) -> Array:
@@ -87,10 +90,14 @@ class Plan:
     def duration_s(self) -> float:
         return float(self.times_s[-1])
 
+    @property
+    def schedule(self) -> Schedule:
+        track = self.track
+        legs_s = self.legs.each(track)[0] / self.speed_mps
+        return Schedule.of(track, legs_s, [task.wait_s for task in self.each_task])
+
     def track_at(self, time_s: Array) -> Array:
-        leaving_s = self.times_s
-        moments_s = np.column_stack([leaving_s - [task.wait_s for task in self.each_task], leaving_s]).ravel()
-        return np.column_stack([np.interp(time_s, moments_s, np.repeat(axis, 2)) for axis in self.track.T])
+        return self.schedule.at(time_s)
 
 
 class Encounter(NamedTuple):
