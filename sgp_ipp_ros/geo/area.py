@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -27,6 +27,10 @@ class Area:
 
     frame: LocalFrame
     water: shapely.Geometry
+    cut_from: "Area | None" = field(default=None, compare=False, repr=False)
+    """The area as it was drawn, if shoals or the autopilot's fence have left only this much of it."""
+    working: shapely.Geometry | None = field(default=None, compare=False, repr=False)
+    """Where paths may stop, if the rest of the water is only to be passed through on the way to or from there."""
 
     @classmethod
     def from_polygons(cls, polygons: Sequence[Sequence[ArrayLike]]) -> "Area":
@@ -66,6 +70,14 @@ class Area:
         )
         water = straight if straight.buffer(-0.005).within(bowed) else straight & bowed
         return cls(frame, shapely.union_all(polygons_of(water)))
+
+    @property
+    def whole(self) -> "Area":
+        return self.cut_from or self
+
+    def cut_to(self, water: shapely.Geometry) -> "Area":
+        """A part of this area, which remembers the whole."""
+        return Area(self.frame, water, self.whole, self.working)
 
     def holds(self, point: Array) -> bool:
         return bool(shapely.intersects_xy(self.water, *point))

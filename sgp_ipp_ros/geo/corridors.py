@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from sgp_ipp_ros.geo import polyline
 from sgp_ipp_ros.geo.area import Area
-from sgp_ipp_ros.geo.fence import ROUNDING_M, Fence
+from sgp_ipp_ros.geo.fence import DOCK_TOLERANCE_M, ROUNDING_M, Fence
 from sgp_ipp_ros.geo.shapes import inset, polygons_of
 from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.support.errors import InputError
@@ -17,7 +18,7 @@ STRAIGHT_M = 0.3
 
 def less(area: Area, closed: shapely.Geometry, corridors: Sequence[shapely.Geometry] = ()) -> Area:
     water = area.water - (closed - shapely.union_all(corridors) if corridors else closed)
-    return Area(area.frame, shapely.union_all(polygons_of(water)))
+    return area.cut_to(shapely.union_all(polygons_of(water)))
 
 
 def open_water(fence: Fence, closed: shapely.Geometry) -> list[shapely.Polygon]:
@@ -28,8 +29,18 @@ def open_water(fence: Fence, closed: shapely.Geometry) -> list[shapely.Polygon]:
 def corridor(fence: Fence, way: Array) -> shapely.Geometry:
     """Wide enough for the fence's margin, along a way that is first brought into its safe water."""
     routed = fence.router.through(fence.nearest_safe(straightened(way)))
-    line = shapely.LineString(np.vstack([way[0], routed, way[-1]]))
-    return line.buffer(1.1 * fence.margin_m + LEEWAY_M, quad_segs=3)
+    return widened(shapely.LineString(np.vstack([way[0], routed, way[-1]])), fence.margin_m)
+
+
+def line_through(points: Array) -> shapely.Geometry:
+    """A line, or a point if they are all in one place."""
+    points = polyline.without_repeats(points)
+    return shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
+
+
+def widened(line: shapely.Geometry, margin_m: float) -> shapely.Geometry:
+    """The water that a path along the line needs, to keep the margin."""
+    return line.buffer(1.1 * margin_m + LEEWAY_M, quad_segs=3)
 
 
 def straightened(way: Array, tolerance_m: float = STRAIGHT_M) -> Array:
@@ -47,3 +58,16 @@ def joining(area: Area, margin_m: float, points: Array) -> Fence | None:
     except InputError:
         return None
     return fence
+
+
+def keeps_dock_legs(smaller: Area, shore: Fence, docks: Array) -> bool:
+    """Whether paths can join the docks in the smaller area, by first and last legs that the shore's check passes.
+
+    The shortest leg to the smaller area's safe water may be another one, which runs along the shore.
+    """
+    fence = joining(smaller, shore.margin_m, docks)
+    if fence is None:
+        return False
+    legs = (np.array([dock, fence.gate(dock, "dock")]) for dock in docks)
+    # Half of the tolerance is left for rounding the path.
+    return all(shore.keeps_margin(leg, DOCK_TOLERANCE_M / 2) for leg in legs)

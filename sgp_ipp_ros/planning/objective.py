@@ -68,7 +68,7 @@ class Objective:
         reaches = shapely.buffer(
             shapely.points([course.entry for course in courses]), 1.5 * (self.lengths_m + flown_m), quad_segs=4
         )
-        self.region = self._fence.water & shapely.union_all(reaches)
+        self.region = self._fence.working_part(self._fence.water & shapely.union_all(reaches))
         self.spacing_m = _shared_spacing_m(self.region, length_m, seen.points, flown_m)
         self.turn_radius_m = self._craft.settings.turn_radius_m or min(TURN_RADIUS_M, self.spacing_m / 2)
         samples = min(SAMPLES_PER_SPACING * length_m / self.spacing_m, MAX_SAMPLES * len(courses) ** 0.2)

@@ -3,9 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-import shapely
-
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.gp.learning import NothingToLearnError
 from sgp_ipp_ros.gp.model import Model
@@ -13,14 +10,16 @@ from sgp_ipp_ros.mapping import learning
 from sgp_ipp_ros.mapping.observations import Observations
 from sgp_ipp_ros.planning import informative
 from sgp_ipp_ros.planning.baselines import methods as baselines
+from sgp_ipp_ros.planning.deep_water import DeepWater, fixed_points
 from sgp_ipp_ros.planning.forecast import Forecast
 from sgp_ipp_ros.planning.result import Fleet, Plan
 from sgp_ipp_ros.planning.settings import OUR_METHOD, PlanSettings
-from sgp_ipp_ros.planning.shoals import Shoals
 from sgp_ipp_ros.planning.target import Budgeting, Point
-from sgp_ipp_ros.soundings.table import DEPTH, Soundings
-from sgp_ipp_ros.support.arrays import Array, one_blas_thread
+from sgp_ipp_ros.soundings.table import Soundings
+from sgp_ipp_ros.support.arrays import one_blas_thread
 from sgp_ipp_ros.support.errors import InputError
+
+__all__ = ["fixed_points", "plan", "plan_fleet", "tradeoff"]
 
 
 def plan(area: Area, settings: PlanSettings, pilot: Soundings | None = None, model: Model | None = None) -> Plan:
@@ -34,11 +33,15 @@ def plan(area: Area, settings: PlanSettings, pilot: Soundings | None = None, mod
 def plan_fleet(area: Area, settings: PlanSettings, pilot: Soundings | None = None, model: Model | None = None) -> Fleet:
     """As `plan`, for `settings.robots` vehicles whose paths are optimised together."""
     pilot = Soundings.of([]) if pilot is None else pilot
-    deep, zones = _deep_water(area, settings, pilot, model)
-    if settings.target_sigma_m:
-        fleet = _budgeting(deep, settings, pilot, model).shortest()
-    else:
-        fleet = (informative if settings.method == OUR_METHOD else baselines).plan_fleet(deep, settings, pilot, model)
+
+    def planned(water: Area, asked: PlanSettings) -> Fleet:
+        if asked.target_sigma_m:
+            return _budgeting(water, asked, pilot, model).shortest()
+        return (informative if asked.method == OUR_METHOD else baselines).plan_fleet(water, asked, pilot, model)
+
+    deep = _deep_water(area, settings, pilot, model)
+    fleet = deep.plan(planned) if deep else planned(area, settings)
+    zones = deep.closed if deep else None
     track = area.frame.to_metres(pilot.lat_lon)
     return replace(fleet, plans=tuple(replace(path, area=area, shoals=zones, pilot=track) for path in fleet))
 
@@ -48,14 +51,10 @@ def tradeoff(area: Area, settings: PlanSettings, budget_m: float, pilot: Soundin
     """The expected error from a quarter to twice the budget, for informative paths and for lawnmowers."""
     if settings.method != OUR_METHOD:
         raise InputError(f"{settings.method} takes no tradeoff. Leave it out, or choose another method.")
-    return _budgeting(_deep_water(area, settings, pilot, model)[0], settings, pilot, model).curve(budget_m)
-
-
-def fixed_points(area: Area, settings: PlanSettings) -> Array:
-    """The starts and ends that the settings name."""
-    each = (settings.of_vehicle(index) for index in range(settings.robots))
-    named = [place for own in each for place in (own.start, own.end) if place and not isinstance(place, str)]
-    return area.frame.to_metres(np.reshape(named, (-1, 2)))
+    deep = _deep_water(area, settings, pilot, model)
+    if deep:
+        return _budgeting(deep.reachable(), deep.settings, pilot, model).curve(budget_m)
+    return _budgeting(area, settings, pilot, model).curve(budget_m)
 
 
 def _budgeting(area: Area, settings: PlanSettings, pilot: Soundings, model: Model | None) -> Budgeting:
@@ -63,18 +62,10 @@ def _budgeting(area: Area, settings: PlanSettings, pilot: Soundings, model: Mode
     return Budgeting(area, settings, pilot, model or _learned(area, settings, pilot), forecast)
 
 
-def _deep_water(
-    area: Area, settings: PlanSettings, pilot: Soundings, model: Model | None
-) -> tuple[Area, shapely.Geometry | None]:
-    """The water to plan in, and the shoals that are left out of it."""
+def _deep_water(area: Area, settings: PlanSettings, pilot: Soundings, model: Model | None) -> DeepWater | None:
     if not (settings.min_depth_m and len(pilot)):
-        return area, None
-    if pilot.quantity != DEPTH:
-        raise InputError(f"the pilot holds {pilot.quantity}, which shows no shoals. Give depths, or no minimum depth.")
-    shoals = Shoals(area, settings.min_depth_m)
-    shoals.add(pilot)
-    zones = shoals.zones(model or _learned(area, settings, pilot))
-    return shoals.navigable(zones, fixed_points(area, settings), settings.margin_m), zones
+        return None
+    return DeepWater(area, settings, pilot, model or _learned(area, settings, pilot))
 
 
 def _learned(area: Area, settings: PlanSettings, pilot: Soundings) -> Model | None:
