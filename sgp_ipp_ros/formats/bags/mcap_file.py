@@ -25,7 +25,10 @@ RECORD_HEAD, MESSAGE_HEAD, CHUNK_HEAD = struct.Struct("<BQ"), struct.Struct("<H4
 def messages(file: Path) -> Iterator[Stored]:
     schemas, topics = dict[int, Schema](), dict[int, Topic]()
     with file.open("rb") as stream:
-        if not MAGIC.startswith(stream.read(len(MAGIC))):
+        head = stream.read(len(MAGIC))
+        if head and not any(head):  # a power cut can leave a new file as zeros
+            raise CutShortError
+        if not MAGIC.startswith(head):
             raise InputError(f"{file.name} is not an MCAP file. Check its name.")
         try:
             for count, (opcode, body) in enumerate(_records(stream, in_chunk=False)):

@@ -1,5 +1,6 @@
 """Recording that outlasts a full disk."""
 
+import errno
 import logging
 import shutil
 from collections import deque
@@ -13,7 +14,8 @@ from sgp_ipp_ros.support.errors import InputError, blaming
 log = logging.getLogger(__name__)
 
 BACKLOG = 300_000  # messages: some hours of a survey, in 100 MiB at most
-ROOM_BYTES = 2**20
+ROOM_BYTES = 2**20  # the least free space for which a new file is begun
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT)  # the only errors that the recorder waits out at its start
 
 
 class Record(NamedTuple):
@@ -31,7 +33,11 @@ class BagRecorder:
         self._folder, self._backlog, self.trouble = folder, deque[Record](maxlen=BACKLOG), ""
         self._writer: BagWriter | None = None
         with blaming(folder):
-            folder.mkdir(parents=True, exist_ok=True)
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                if error.errno not in NO_ROOM:
+                    raise
         self.sync()
 
     def record(self, record: Record) -> None:
@@ -45,6 +51,7 @@ class BagRecorder:
         """Call this every few seconds."""
         try:
             if self._writer is None:
+                self._folder.mkdir(parents=True, exist_ok=True)
                 if shutil.disk_usage(self._folder).free < ROOM_BYTES:
                     raise InputError("the disk is full")
                 self._writer = BagWriter(self._folder)
@@ -72,4 +79,9 @@ class BagRecorder:
         if self._writer:
             self._writer.abandon()
         self._writer = None
-        self.trouble = f"the bag cannot be written ({getattr(error, 'strerror', None) or error}). Free some space."
+        cause = getattr(error, "strerror", None) or error
+        if len(self._backlog) == BACKLOG:
+            consequence = "Messages are being lost."
+        else:
+            consequence = "Messages wait in memory, and a restart would lose them."
+        self.trouble = f"the bag cannot be written ({cause}). Free some space. {consequence}"

@@ -1,5 +1,6 @@
 """Recording a rosbag2 MCAP bag that is readable after every message, however the process ends."""
 
+import logging
 import os
 import struct
 from collections import Counter
@@ -14,7 +15,10 @@ from mcap.writer import Writer
 
 from sgp_ipp_ros.formats.bags import mcap_file, reader
 from sgp_ipp_ros.formats.bags.mcap_file import RECORD_HEAD
+from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.support.files import replacing, write_text
+
+log = logging.getLogger(__name__)
 
 DATA_OPCODES = {Opcode.HEADER, Opcode.SCHEMA, Opcode.CHANNEL, Opcode.MESSAGE, Opcode.METADATA}
 # A data-end record and a footer that promise no summary and no checksums.
@@ -47,6 +51,7 @@ class BagWriter:
             number += 1
         self._parts.append(_Part(file))
         self._stream = file.open("xb")
+        self._recorded_bytes = 0
         self._writer = Writer(self._stream, use_chunking=False)
         self._writer.start(profile="ros2", library="sgp_ipp_ros")
         self._writer.add_metadata(mcap_file.LABEL, {"version": str(mcap_file.VERSION)})
@@ -59,6 +64,7 @@ class BagWriter:
             self._channels[topic] = self._writer.register_channel(topic, "cdr", schema, {"offered_qos_profiles": ""})
         self._writer.add_message(self._channels[topic], time_ns, data, time_ns)
         self._stream.flush()
+        self._recorded_bytes = self._stream.tell()
         self._parts[-1].count(topic, type_name, time_ns)
 
     def sync(self) -> None:
@@ -73,8 +79,15 @@ class BagWriter:
             self.sync()
 
     def abandon(self) -> None:
+        """Stop after a failed write. Whatever reached the file of that message is taken back, so it can be retried."""
+        file = self._parts[-1].file
         with suppress(OSError):
             self._stream.close()
+        with suppress(OSError):
+            if self._recorded_bytes:
+                os.truncate(file, self._recorded_bytes)
+            else:
+                file.unlink()
 
     def _metadata(self) -> dict[str, Any]:
         parts = [part for part in self._parts if part.counts]
@@ -116,12 +129,17 @@ def _extent(parts: list[_Part]) -> dict[str, Any]:
 def _sealed(file: Path) -> _Part:
     """Count an earlier file, and end it as other readers need if its writer could not."""
     part = _Part(file)
-    for stored in reader.messages(file):
-        part.count(stored.topic.name, stored.topic.type_name, stored.time_ns)
+    try:
+        for stored in reader.messages(file):
+            part.count(stored.topic.name, stored.topic.type_name, stored.time_ns)
+    except InputError as error:  # one bad file must not stop the recording for good
+        log.warning(f"{file} is left out of the bag's metadata: {error}")
+        return _Part(file)
     if part.counts and not mcap_file.is_closed(file):
         with file.open("r+b") as stream:
             end = stream.seek(_end_of_data(stream, file.stat().st_size))
-            if torn := stream.read():
+            torn = stream.read()
+            if not PLAIN_ENDING.startswith(torn):  # else it is nothing, or an ending for which there was no room
                 with replacing(file.with_suffix(".torn")) as scratch:
                     scratch.write_bytes(torn)
             stream.truncate(stream.seek(end))
