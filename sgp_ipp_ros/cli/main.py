@@ -1,6 +1,7 @@
 """The commands: each reads its files, calls the library and reports."""
 
 import sys
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,7 @@ from sgp_ipp_ros.planning import planner
 from sgp_ipp_ros.support.errors import InputError, blaming
 from sgp_ipp_ros.support.parallel import ClusterSettings, cluster
 from sgp_ipp_ros.survey.settings import BottomSettings, SurveySettings
+from sgp_ipp_ros.vehicle.settings import CheckSettings
 
 app = typer.Typer(
     cls=Group,
@@ -38,6 +40,40 @@ MapFile = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print the figures as one JSON object.")]
 
 terminal = Terminal()
+
+
+@app.command(cls=Command)
+@with_settings
+def check(
+    *,
+    connection: Annotated[
+        str, typer.Option(metavar="URL", help="/dev/NAME,BAUD, udpin:HOST:PORT, udpout:HOST:PORT or tcp:HOST:PORT.")
+    ],
+    area: Annotated[Path | None, AREA] = None,
+    as_json: AsJson = False,
+    settings: CheckSettings,
+) -> None:
+    """Find what is unsafe in an autopilot's set-up, and change nothing.
+
+    The exit status is 0 for no problem, 1 for warnings, 2 for an error, and 3 if a survey would not start.
+    """
+    from sgp_ipp_ros.cli import check as report
+    from sgp_ipp_ros.vehicle.inspection import inspect_vehicle
+    from sgp_ipp_ros.vehicle.transport import Port
+
+    water = formats.read_area(area) if area else None
+    try:
+        port = Port(connection)
+    except ValueError as error:
+        raise InputError(f"--connection {error}, not {connection!r}.") from None
+    with closing(port):
+        try:
+            inspection = inspect_vehicle(port, water, settings)
+        except InputError as error:
+            where = f"{connection} ({port.trouble})" if port.trouble else connection
+            raise InputError(f"{where}: {error}") from None
+    print(report.as_json(inspection) if as_json else report.as_text(inspection))
+    raise typer.Exit(report.exit_status(inspection))
 
 
 @app.command(cls=Command)

@@ -11,7 +11,7 @@ from std_msgs.msg import Float64
 import sgp_ipp_ros.msg as msg
 from sgp_ipp_ros.formats.bags import drivers, samples
 from sgp_ipp_ros.formats.bags.recorder import BagRecorder, Record
-from sgp_ipp_ros.nodes.base import STREAM, Health, SurveyNode, run
+from sgp_ipp_ros.nodes.base import STREAM, Health, SurveyNode, log, run
 from sgp_ipp_ros.nodes.discovery import Discovery, definition_of
 from sgp_ipp_ros.nodes.messages import sample_message
 from sgp_ipp_ros.nodes.settings.logger import LoggerSettings
@@ -36,6 +36,7 @@ class Logger(SurveyNode[LoggerSettings]):
         self._readings = self.create_publisher(Float64, "reading", 10)
         self._count, self._lacking = 0, "readings"
         self._clock_offset_s, self._jump, self._jumped_s = time.time() - time.monotonic(), "", -math.inf
+        self._velocities = drivers.VelocityReader(settings.dvl_axes, log.warning)
 
         self._discovery = discovery = Discovery(self, self._record)
         discovery.follow(settings.position_topic, lambda fix: self._sampler.add_fix(self._fix(fix)))
@@ -46,7 +47,15 @@ class Logger(SurveyNode[LoggerSettings]):
         discovery.follow(settings.heading_topic, self._on_attitude)
         discovery.follow(settings.dvl_topic, self._on_lock, self._on_velocity)
         discovery.follow(settings.sensor_topic, self._on_lock, self._on_reading)
-        for topic in ("area", "waypoints", "itinerary", "progress", settings.depth_topic, *settings.record):
+        for topic in (
+            "area",
+            "waypoints",
+            "itinerary",
+            "progress",
+            "range_raw",
+            settings.depth_topic,
+            *settings.record,
+        ):
             discovery.follow(topic)
         self.every(SYNC_S, self._recorder.sync)
 
@@ -97,7 +106,7 @@ class Logger(SurveyNode[LoggerSettings]):
             self._sampler.has_lock = has_lock
 
     def _on_velocity(self, message: Any) -> None:
-        forward_mps, right_mps, _ = drivers.velocity_of(message)
+        forward_mps, right_mps, _ = self._velocities.read(message)
         self._sampler.add_motion(self._time_s(message), forward_mps, right_mps)
 
     def _on_reading(self, message: Any) -> None:

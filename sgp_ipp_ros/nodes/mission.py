@@ -6,14 +6,13 @@ from collections import Counter
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, Quaternion
+from geometry_msgs.msg import PoseStamped, Quaternion, Vector3, Vector3Stamped
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import NavSatFix, NavSatStatus, Range
 from std_msgs.msg import Float64, String
 from std_srvs.srv import Trigger
 
 import sgp_ipp_ros.msg as msg
-from sgp_ipp_ros.formats.bags import drivers
 from sgp_ipp_ros.formats.geojson import area_document, zones_of, zones_text
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.nodes.base import LATCHED, STREAM, Health, SurveyNode, run
@@ -23,11 +22,13 @@ from sgp_ipp_ros.nodes.settings.mission import MissionSettings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.vehicle.alerts import MOST_UNREAD
 from sgp_ipp_ros.vehicle.autopilot import Autopilot, Ping, Severity
+from sgp_ipp_ros.vehicle.dvl import DvlForwarder
 from sgp_ipp_ros.vehicle.flight import ORDERS, Flight
+from sgp_ipp_ros.vehicle.mavlink import MavlinkAutopilot
 from sgp_ipp_ros.vehicle.route import State
+from sgp_ipp_ros.vehicle.transport import Port
 
 STEP_S = 0.1
-LONGEST_DVL_STEP_S = 2.0
 CALM = (State.READY, State.LOADING, State.FLYING)
 
 
@@ -38,12 +39,12 @@ class Mission(SurveyNode[MissionSettings]):
         self._gps = self.create_publisher(NavSatFix, "gps", STREAM)
         self._pose = self.create_publisher(PoseStamped, "pose", STREAM)
         self._range = self.create_publisher(Range, "range", STREAM)
+        self._range_raw = self.create_publisher(Vector3Stamped, "range_raw", STREAM)
         self._progress = self.create_publisher(msg.Progress, "progress", LATCHED)
         self._area = self.create_publisher(String, "area", LATCHED)
         self._shoals_met = self.create_publisher(String, "shoals_met", LATCHED)
         self._autopilot = autopilot = self._connect()
         self._flight = flight = Flight(autopilot, self.settings, self.settings.read_area(), self.settings.output)
-        self._moved_s = -math.inf
         self._own_alerts = Counter[str]()  # published here, and not yet heard back
 
         self.listen(msg.Waypoints, "waypoints", lambda message: flight.follow(route_of(message)), LATCHED)
@@ -51,8 +52,9 @@ class Mission(SurveyNode[MissionSettings]):
         self.listen(String, "shoals", lambda message: flight.avoid(zones_of(message.data)), LATCHED)
         self.listen(Float64, "reading", lambda message: flight.watchdog.hear(message.data), 10)
         self.listen(String, "alerts", self._on_alert, MOST_UNREAD)
-        if self.settings.forward_dvl:
-            Discovery(self).follow(self.settings.dvl_topic, self._on_dvl)
+        if self.settings.forward_dvl and isinstance(autopilot, MavlinkAutopilot):
+            forwarder = DvlForwarder(autopilot, self.settings.dvl_axes, flight.alerts)
+            Discovery(self).follow(self.settings.dvl_topic, forwarder.forward)
         for order in ORDERS:
             self.create_service(Trigger, f"~/{order}", partial(self._on_order, order))
         self.every(0.25, lambda: self._progress.publish(progress_message(self.header(), flight.progress)))
@@ -89,14 +91,16 @@ class Mission(SurveyNode[MissionSettings]):
 
     def on_ping(self, ping: Ping) -> None:
         limits = {"min_range": ping.least_m, "max_range": ping.most_m}
-        self._range.publish(Range(header=self._stamped("sonar", ping.time_s), range=ping.range_m, **limits))
+        header = self._stamped("sonar", ping.time_s)
+        self._range.publish(Range(header=header, range=ping.range_m, **limits))
+        if math.isfinite(ping.confidence_percent):
+            # A Range has no room for the confidence, and is NaN where that is too low. The logger records this too.
+            raw = Vector3(x=ping.raw_m, y=ping.confidence_percent, z=float(ping.rangefinder))
+            self._range_raw.publish(Vector3Stamped(header=header, vector=raw))
 
     def _connect(self) -> Autopilot:
         if self.settings.link == "mavlink":
-            from sgp_ipp_ros.vehicle.mavlink import MavlinkAutopilot
-            from sgp_ipp_ros.vehicle.transport import Port
-
-            return MavlinkAutopilot(Port(self.settings.connection), self, self.settings.system_id)
+            return MavlinkAutopilot(Port(self.settings.connection), self, self.settings.system_id, self.settings)
         try:
             from sgp_ipp_ros.nodes.mavros import MavrosAutopilot
         except ImportError as error:
@@ -129,12 +133,6 @@ class Mission(SurveyNode[MissionSettings]):
             self._own_alerts -= Counter([message.data])
         else:
             self._autopilot.tell(f"SGP: {message.data}", Severity.WARNING)
-
-    def _on_dvl(self, message: Any) -> None:
-        time_s = drivers.stamp_of(message) or self._autopilot.now()
-        seconds, self._moved_s, velocity = time_s - self._moved_s, time_s, drivers.velocity_of(message)
-        if 0 < seconds <= LONGEST_DVL_STEP_S and drivers.lock_of(message) is not False and math.isfinite(sum(velocity)):
-            self._autopilot.give_motion(seconds, *velocity)
 
     def _on_order(self, order: str, request: Any, response: Any) -> Any:
         try:

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
@@ -28,7 +28,10 @@ class Command(IntEnum):
     ENABLE_FENCE = 207
     SET_CURRENT = 224
     ARM = 400
+    RUN_PREARM_CHECKS = 401
     SET_INTERVAL = 511
+    REQUEST_MESSAGE = 512
+    REQUEST_VERSION = 520
 
 
 class Frame(IntEnum):
@@ -96,13 +99,38 @@ def status_lines(text: str) -> list[str]:
 class Ping(NamedTuple):
     time_s: float
     range_m: float
+    """NaN when the sonar has too little confidence in it."""
     least_m: float
     most_m: float
+    raw_m: float = math.nan
+    """The range whatever the confidence, where the link gives one."""
+    confidence_percent: float = math.nan
+    rangefinder: int = 1
+    """The n of the autopilot's RNGFNDn parameters."""
 
     @property
     def echo_m(self) -> float:
         """NaN when out of range, which the sonar reports all the same."""
         return self.range_m if self.range_m > 0 and self.least_m <= self.range_m <= self.most_m else math.nan
+
+
+@dataclass
+class Cadence:
+    """How fast a message comes. The shortest gap tells the autopilot's rate, however many are lost on the way."""
+
+    last_s: float = -math.inf
+    shortest_gap_s: float = math.inf
+
+    def note(self, time_s: float) -> None:
+        if time_s > self.last_s:
+            self.shortest_gap_s = min(self.shortest_gap_s, time_s - self.last_s)
+        self.last_s = time_s
+
+    def take_shortest_gap_s(self) -> float:
+        """The shortest gap since the last call, which is infinite if no message came."""
+        gap_s = self.shortest_gap_s
+        self.shortest_gap_s = math.inf
+        return gap_s
 
 
 @dataclass
@@ -131,6 +159,16 @@ class Telemetry:
     reached_item: int = 0
     last_item: int | None = None
     complete: bool = False
+    firmware: tuple[int, int, int] | None = None
+    parameters: dict[str, float] = field(default_factory=dict)
+    """The values heard so far, whoever asked for them or set them."""
+    ping: Ping | None = None
+    pinged_s: float = -math.inf
+    """What `time_s` was at the latest ping."""
+    rangefinders: frozenset[int] = frozenset()
+    """The downward rangefinders that the link has had to choose from."""
+    position_cadence: Cadence = field(default_factory=Cadence)
+    ping_cadence: Cadence = field(default_factory=Cadence)
 
     @property
     def modes(self) -> Modes:
@@ -164,6 +202,18 @@ class Telemetry:
     def note_position(self, time_s: float, lat_deg: float, lon_deg: float) -> None:
         known = abs(lat_deg) <= 90 and abs(lon_deg) <= 180 and (lat_deg, lon_deg) != (0, 0)
         self.time_s, self.position = time_s, LatLon(lat_deg, lon_deg) if known else None
+        self.position_cadence.note(time_s)
+
+    def note_ping(self, ping: Ping) -> None:
+        self.ping = ping
+        self.pinged_s = self.time_s
+        self.ping_cadence.note(ping.time_s)
+
+    def note_version(self, packed: int) -> None:
+        """Take AUTOPILOT_VERSION's flight_sw_version, whose bytes are major, minor, patch and kind of release."""
+        if packed:
+            major, minor, patch, _ = packed.to_bytes(4, "big")
+            self.firmware = (major, minor, patch)
 
     def note_text(self, text: str) -> None:
         if text.startswith(("PreArm", "Arm:")):

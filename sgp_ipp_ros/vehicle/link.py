@@ -6,7 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from sgp_ipp_ros.geo.frame import LatLon
-from sgp_ipp_ros.vehicle.autopilot import Listener, Ping, Telemetry
+from sgp_ipp_ros.vehicle.autopilot import Listener, Telemetry
+from sgp_ipp_ros.vehicle.settings import SonarSettings
+from sgp_ipp_ros.vehicle.sonar import BLUEOS_COMPONENT, SonarSelector
 from sgp_ipp_ros.vehicle.transport import Transport
 from sgp_ipp_ros.vehicle.wire import Wire, mavlink
 
@@ -19,8 +21,11 @@ UNKNOWN_HEADING = 65535
 class Link:
     """Pairs with the given system, or with the first ArduPilot boat or submarine that it hears."""
 
-    def __init__(self, transport: Transport, listener: Listener, system: int | None = None) -> None:
+    def __init__(
+        self, transport: Transport, listener: Listener, system: int | None = None, sonar: SonarSettings | None = None
+    ) -> None:
         self.telemetry, self.target = Telemetry(), (system or 0, 0)
+        self.sonar = SonarSelector(sonar or SonarSettings(), transport.now)
         self._transport, self._listener = transport, listener
         self._wire = Wire(UNPAIRED_SYSTEM, COMPONENT, transport.send)
         self._unread: deque[Any] = deque()
@@ -37,6 +42,8 @@ class Link:
                     self._note(message)
                     if wanted(message):
                         return message
+                elif self._is_blueos_ping(message):
+                    self.sonar.note_blueos_ping(message)
             if (left_s := deadline_s - self.now()) <= 0:
                 return None
             self._beat()
@@ -60,6 +67,17 @@ class Link:
             and addressee[1] in (0, COMPONENT)
         )
 
+    def _is_blueos_ping(self, message: Any) -> bool:
+        source = (message.get_srcSystem(), message.get_srcComponent())
+        return source == (self.target[0], BLUEOS_COMPONENT) and message.get_type() == "DISTANCE_SENSOR"
+
+    def _note_range(self, message: Any) -> None:
+        ping = self.sonar.ping_of(message)
+        self.telemetry.rangefinders = self.sonar.candidates
+        if ping is not None:
+            self.telemetry.note_ping(ping)
+            self._listener.on_ping(ping)
+
     def _note(self, message: Any) -> None:
         telemetry = self.telemetry
         match message.get_type():
@@ -71,10 +89,12 @@ class Link:
                 telemetry.note_position(message.time_boot_ms / 1000, message.lat / 1e7, message.lon / 1e7)
                 telemetry.note_height(message.relative_alt / 1000)
                 telemetry.tell_pose(self._listener, math.nan if message.hdg == UNKNOWN_HEADING else message.hdg / 100)
-            case "DISTANCE_SENSOR" if message.orientation == mavlink.MAV_SENSOR_ROTATION_PITCH_270:
-                range_cm = math.nan if message.signal_quality == 1 else message.current_distance
-                ranges_m = (cm / 100 for cm in (range_cm, message.min_distance, message.max_distance))
-                self._listener.on_ping(Ping(message.time_boot_ms / 1000, *ranges_m))
+            case "DISTANCE_SENSOR":
+                self._note_range(message)
+            case "PARAM_VALUE":
+                telemetry.parameters[message.param_id] = float(message.param_value)
+            case "AUTOPILOT_VERSION":
+                telemetry.note_version(message.flight_sw_version)
             case "ATTITUDE":
                 telemetry.roll_deg, telemetry.pitch_deg = math.degrees(message.roll), math.degrees(message.pitch)
             case "GPS_RAW_INT":

@@ -16,17 +16,21 @@ from sgp_ipp_ros.vehicle.autopilot import (
     status_lines,
 )
 from sgp_ipp_ros.vehicle.link import Link
+from sgp_ipp_ros.vehicle.settings import SonarSettings
 from sgp_ipp_ros.vehicle.transport import Transport
 from sgp_ipp_ros.vehicle.wire import item_message, item_of, mavlink
 
 RETRY_S = 0.4
 TRIES = 12
 READ_AHEAD = 8  # ArduPilot answers requests in any order, so a lost one need not hold up the rest
+ALTITUDE_LIMITS_CM = (5, 30_000)  # wider than a DVL's, so that the autopilot's own limits decide
 
 
 class MavlinkAutopilot:
-    def __init__(self, transport: Transport, listener: Listener, system: int | None = None) -> None:
-        self._link = Link(transport, listener, system)
+    def __init__(
+        self, transport: Transport, listener: Listener, system: int | None = None, sonar: SonarSettings | None = None
+    ) -> None:
+        self._link = Link(transport, listener, system, sonar)
         self.telemetry = self._link.telemetry
         self._moved_us = 0
 
@@ -91,9 +95,13 @@ class MavlinkAutopilot:
         self._link.send(self._command(Command.SET_MODE, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, mode))
 
     def parameter(self, name: str) -> float:
-        request = mavlink.MAVLink_param_request_read_message(*self._link.target, name.encode(), -1)
+        request = self._parameter_request(name)
         reply = self._ask(request, lambda message: message.get_type() == "PARAM_VALUE" and message.param_id == name)
         return float(reply.param_value)
+
+    def ask_for_parameter(self, name: str) -> None:
+        """Ask once, without waiting. The answer appears in `telemetry.parameters`."""
+        self._link.send(self._parameter_request(name))
 
     def tell(self, text: str, severity: Severity) -> None:
         for line in status_lines(text):
@@ -107,6 +115,30 @@ class MavlinkAutopilot:
         step_us, moved_m = round(seconds * 1e6), [seconds * speed for speed in (forward_mps, right_mps, down_mps)]
         self._moved_us += step_us
         self._link.send(mavlink.MAVLink_vision_position_delta_message(self._moved_us, step_us, [0] * 3, moved_m, 100))
+
+    def give_altitude(self, altitude_m: float) -> None:
+        """Send a DVL's height above the bottom as a downward range. Any thread may call this.
+
+        The autopilot cannot tell two MAVLink rangefinders apart, so nothing is sent while BlueOS feeds it a Ping.
+        """
+        least_cm, most_cm = ALTITUDE_LIMITS_CM
+        altitude_cm = round(altitude_m * 100)
+        if self._link.sonar.blueos_is_pinging or not least_cm <= altitude_cm <= most_cm:
+            return
+        message = mavlink.MAVLink_distance_sensor_message(
+            time_boot_ms=0,
+            min_distance=least_cm,
+            max_distance=most_cm,
+            current_distance=altitude_cm,
+            type=mavlink.MAV_DISTANCE_SENSOR_ULTRASOUND,
+            id=0,
+            orientation=mavlink.MAV_SENSOR_ROTATION_PITCH_270,
+            covariance=255,  # unknown
+        )
+        self._link.send(message)
+
+    def _parameter_request(self, name: str) -> Any:
+        return mavlink.MAVLink_param_request_read_message(*self._link.target, name.encode(), -1)
 
     def _command(self, command: Command, *parameters: float) -> Any:
         padding = [0] * (7 - len(parameters))

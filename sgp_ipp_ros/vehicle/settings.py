@@ -1,9 +1,34 @@
 """What a user allows the flight to do."""
 
+from typing import Annotated
+
 from pydantic import Field, model_validator
 
 from sgp_ipp_ros.geo.frame import Position
 from sgp_ipp_ros.planning.settings import CurrentSettings
+from sgp_ipp_ros.soundings.settings import ConfidenceSettings
+from sgp_ipp_ros.support.settings import listed, one_of
+
+# The checks that can keep a survey from starting.
+STOPPING_CHECKS = ("firmware", "parameters", "fence_action", "failsafe_action", "bottom_range")
+
+
+class SonarSettings(ConfidenceSettings):
+    rangefinder: int | None = Field(default=None, ge=1, le=10)
+    """Which of the autopilot's rangefinders is the sonar: 2 for RNGFND2. Without it, the first that points down."""
+
+
+class CheckSettings(SonarSettings):
+    margin_m: float = Field(default=3.0, ge=0, le=1e5)
+    """The survey's distance from the shore, which the autopilot's own radii must fit into."""
+    height_m: float | None = Field(default=None, ge=0.1, le=1000)
+    """Also check what a submarine needs to keep this height above the bottom."""
+    sonar: bool = True
+    """Expect a sonar on the autopilot. Turn this off for one that has a ROS driver."""
+    system_id: int | None = Field(default=None, ge=1, le=254)
+    """The vehicle's MAVLink system. Without it, the first boat or submarine heard."""
+    timeout_s: float = Field(default=10.0, gt=0, le=3600)
+    """How long to wait for the autopilot's heartbeat."""
 
 
 class FlightSettings(CurrentSettings):
@@ -37,6 +62,8 @@ class FlightSettings(CurrentSettings):
     """Back off from water that is shallower than this, from the surface to the bottom."""
     draft_m: float = Field(default=0.0, ge=-100, le=100)
     """How far the sonar is below the surface, or below a submarine's pressure sensor."""
+    overrule_checks: Annotated[tuple[Annotated[str, one_of(STOPPING_CHECKS)], ...], listed(",")] = ()
+    """Start in spite of these checks, separated by commas. Each then only warns."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "FlightSettings":

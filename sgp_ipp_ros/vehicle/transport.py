@@ -35,6 +35,11 @@ class Port:
         self._port: Any = None
         self._retry_s, self._trouble = 0.0, ""
 
+    @property
+    def trouble(self) -> str:
+        """Why the link is not open, if it has failed."""
+        return self._trouble
+
     def now(self) -> float:
         return time.monotonic()
 

@@ -1,8 +1,9 @@
 """Numbers from drivers' messages. They go by field names, so no driver's package is needed here."""
 
 import math
+from collections.abc import Callable
 from operator import attrgetter
-from typing import Any
+from typing import Any, Literal
 
 from sgp_ipp_ros.soundings.echo import is_echo
 from sgp_ipp_ros.soundings.pairing import Fix
@@ -10,6 +11,9 @@ from sgp_ipp_ros.support.errors import InputError
 
 READINGS = ("altitude", "distance", "range", "temperature", "fluid_pressure", "illuminance", "data")
 LOCKS = ("velocity_valid", "beam_velocities_valid")
+
+Axes = Literal["auto", "flu", "frd"]
+"""A twist's axes: forward, left and up as REP 103 asks, or forward, right and down as a DVL measures."""
 
 
 def stamp_of(message: Any) -> float | None:
@@ -44,12 +48,60 @@ def reading_of(message: Any, field: str | None, min_confidence: float) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def velocity_of(message: Any) -> tuple[float, float, float]:
-    """Forward, right and down, which is how DVLs give it. A twist is forward, left and up (REP 103)."""
+def velocity_of(message: Any, axes: Axes = "auto") -> tuple[float, float, float]:
+    """Forward, right and down, which is how a DVL's own message gives it. `axes` is for a twist."""
     if hasattr(message, "velocity"):
         return message.velocity.x, message.velocity.y, message.velocity.z
+    if axes == "auto":
+        axes = _named_axes(message) or _likely_axes(message)
     linear = _innermost(message, "twist").linear
+    if axes == "frd":
+        return linear.x, linear.y, linear.z
     return linear.x, -linear.y, -linear.z
+
+
+class VelocityReader:
+    """Reads a DVL's velocities, and warns once if it must guess a twist's axes: a wrong guess mirrors the track."""
+
+    def __init__(self, axes: Axes, warn: Callable[[str], None]) -> None:
+        self._axes = axes
+        self._warn = warn
+        self._has_warned = False
+
+    def read(self, message: Any) -> tuple[float, float, float]:
+        is_guess = self._axes == "auto" and not hasattr(message, "velocity") and not _named_axes(message)
+        if is_guess and not self._has_warned:
+            self._has_warned = True
+            guess = _likely_axes(message)
+            words = {"flu": "forward-left-up", "frd": "forward-right-down"}
+            self._warn(
+                f"The DVL's twist does not name its axes, and is taken as {words[guess]}. "
+                f"If that is wrong, the track is mirrored. Set dvl_axes to {guess} to confirm it, or to the other of "
+                "flu and frd."
+            )
+        return velocity_of(message, self._axes)
+
+
+def _twist_frame(message: Any) -> str:
+    """An Odometry's twist is in its child frame, if it names one."""
+    header = getattr(message, "header", None)
+    return str(getattr(message, "child_frame_id", "") or getattr(header, "frame_id", ""))
+
+
+def _named_axes(message: Any) -> Axes | None:
+    """The axes that the name of a twist's frame settles, by ROS's conventions."""
+    frame = _twist_frame(message).lower()
+    if frame.endswith(("_frd", "_ned")):
+        return "frd"
+    if frame.endswith(("_flu", "base_link")):
+        return "flu"
+    return None
+
+
+def _likely_axes(message: Any) -> Axes:
+    """Water Linked's driver publishes the DVL's own axes, in an Odometry of dvl_link that has no child frame."""
+    lacks_child = getattr(message, "child_frame_id", None) == ""
+    return "frd" if lacks_child and "dvl" in _twist_frame(message).lower() else "flu"
 
 
 def depth_of(message: Any) -> float:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from sgp_ipp_ros.formats.bags.drivers import Axes
 from sgp_ipp_ros.geo.frame import Position
 from sgp_ipp_ros.nodes.settings.common import AS_LIST, SurveyFolder, Topic
 from sgp_ipp_ros.soundings.settings import ConfidenceSettings
@@ -25,6 +26,8 @@ class LoggerSettings(ConfidenceSettings, SurveyFolder):
     """Attitude, for corrections and dead reckoning: an Imu's or a pose's, or a Float heading in degrees."""
     dvl_topic: Topic | None = None
     """A DVL's velocity: dvl_msgs, marine_acoustic_msgs, Odometry or a Twist."""
+    dvl_axes: Axes = "auto"
+    """A twist's axes: flu (forward, left, up) or frd (forward, right, down). auto goes by its frame, or warns."""
     estimate_topic: Topic | None = None
     """The autopilot's own position, which bridges a gap in dead reckoning."""
     origin: Position | None = None

@@ -4,11 +4,12 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
+from sgp_ipp_ros.formats.bags.drivers import Axes
 from sgp_ipp_ros.nodes.settings.common import Address, AreaFile, SurveyFolder, Topic
-from sgp_ipp_ros.vehicle.settings import FlightSettings
+from sgp_ipp_ros.vehicle.settings import FlightSettings, SonarSettings
 
 
-class MissionSettings(FlightSettings, AreaFile, SurveyFolder):
+class MissionSettings(FlightSettings, SonarSettings, AreaFile, SurveyFolder):
     link: Literal["mavlink", "mavros"] = "mavlink"
     """mavlink talks to the autopilot directly, and mavros through a running MAVROS."""
     connection: Address = "udpin:127.0.0.1:14550"
@@ -21,8 +22,10 @@ class MissionSettings(FlightSettings, AreaFile, SurveyFolder):
     """Stamp measurements with ROS time as they arrive, or with the autopilot's time, as a fast simulation needs."""
     dvl_topic: Topic | None = None
     """A DVL's velocity: dvl_msgs, marine_acoustic_msgs, Odometry or a Twist."""
+    dvl_axes: Axes = "auto"
+    """A twist's axes: flu (forward, left, up) or frd (forward, right, down). auto goes by its frame, or warns."""
     forward_dvl: bool = False
-    """Pass the DVL's motion to the autopilot, which needs it for AUTO without GPS."""
+    """Pass the DVL's motion and altitude to the autopilot, which needs them for AUTO without GPS and for height_m."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> "MissionSettings":

@@ -8,20 +8,40 @@ from typing import Any
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.mapping.bottom import Bottom
 from sgp_ipp_ros.vehicle.autopilot import FENCE_BIT, PREARM_BIT, ROVER_INITIALISING, Command, Store
+from sgp_ipp_ros.vehicle.sim.failsafes import Failsafes
 from sgp_ipp_ros.vehicle.sim.hull import Hull, HullSettings
 from sgp_ipp_ros.vehicle.sim.navigator import Navigator
+from sgp_ipp_ros.vehicle.sim.parameters import rename_for_4_7
+from sgp_ipp_ros.vehicle.sim.rangefinders import Rangefinders
+from sgp_ipp_ros.vehicle.sonar import BLUEOS_COMPONENT
 from sgp_ipp_ros.vehicle.wire import Wire, mavlink
 
 TICK_S = 0.05
 BOOTED_S, FIX_S, ARMABLE_S, NAVIGATING_S = 3.0, 10.0, 24.0, 42.0
-SONAR_REPEATS_S, OPERATOR_LOST_S, DVL_LOST_S = 3.0, 4.0, 5.0
-SONAR_LIMITS_CM = 20, 65_000
+DVL_LOST_S = 5.0
+BLUEOS_PING_S = 0.1
+ANALOGUE_MONITOR = 4  # a value of BATT_MONITOR
+OFFICIAL_RELEASE = 255  # the last byte of a firmware's version
 OPERATOR = 255
 FASTEST_HZ = 40
+# The messages whose rates a ground station sets together, with REQUEST_DATA_STREAM.
+DATA_STREAMS = {
+    mavlink.MAV_DATA_STREAM_EXTENDED_STATUS: (
+        mavlink.MAVLINK_MSG_ID_SYS_STATUS,
+        mavlink.MAVLINK_MSG_ID_GPS_RAW_INT,
+        mavlink.MAVLINK_MSG_ID_MISSION_CURRENT,
+    ),
+    mavlink.MAV_DATA_STREAM_POSITION: (mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,),
+    mavlink.MAV_DATA_STREAM_EXTRA3: (
+        mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR,
+        mavlink.MAVLINK_MSG_ID_RANGEFINDER,
+        mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT,
+    ),
+}
 
 
 class Firmware:
-    """Tests may set `sonar` to "silent" or "frozen", and clear `gps`."""
+    """Tests may set `sonar` to "silent" or "frozen", clear `gps`, and set `blueos` for a Ping that it feeds in."""
 
     def __init__(self, bottom: Bottom, launch: LatLon, settings: HullSettings, system: int = 1) -> None:
         self._system, self._submarine, self._outbox = system, settings.submarine, list[bytes]()
@@ -29,20 +49,31 @@ class Firmware:
         self.hull = Hull(bottom, complex(*bottom.grid.frame.to_metres(launch)), settings)
         self.navigator = Navigator(self._wire, self.hull, bottom.grid.frame, settings.submarine)
         self.time_s, self.sonar, self.gps = 0.0, "working", settings.gps
-        self._range_cm, self._pinged_s = 0, -math.inf
-        self._has_origin, self._moved_s, self._operator_s = False, -math.inf, math.inf
+        self._has_origin, self._moved_s = False, -math.inf
+        self.version = (4, 6, 2)
+        self.rangefinders = Rangefinders(self.hull, self.navigator.parameters)
+        self.blueos = False
+        self._blueos_wire = Wire(system, BLUEOS_COMPONENT, self._outbox.append)
+        self._failsafes = Failsafes(self.navigator, self.rangefinders, settings.submarine)
+        self._used_at_boot_percent: float | None = None
         self._streams: dict[int, Callable[[], Any]] = {
             mavlink.MAVLINK_MSG_ID_HEARTBEAT: self._heartbeat,
             mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._status,
             mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: self._gps,
             mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: self._estimator,
             mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: self._position,
-            mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR: self._distance,
-            mavlink.MAVLINK_MSG_ID_RANGEFINDER: lambda: mavlink.MAVLink_rangefinder_message(self._range_cm / 100, 0),
+            mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR: self._distances,
+            mavlink.MAVLINK_MSG_ID_RANGEFINDER: self.rangefinders.least_range_message,
             mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: self._mission,
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: self._home,
         }
         self._interval_s, self._due_s = dict.fromkeys(self._streams, 1.0), dict.fromkeys(self._streams, 0.0)
+
+    def install(self, version: tuple[int, int, int]) -> None:
+        """Behave as another release of ArduPilot."""
+        self.version = version
+        if version >= (4, 7):
+            rename_for_4_7(self.navigator.parameters)
 
     def sent(self) -> list[bytes]:
         """The packets sent since the last call."""
@@ -54,26 +85,52 @@ class Firmware:
         navigator = self.navigator
         if self.gps:
             navigator.believed = self.hull.place + self.hull.gps_error
-        if self._submarine and navigator.armed and self.time_s - self._operator_s > OPERATOR_LOST_S:
-            navigator.disarm()
+        if self._used_at_boot_percent is None:
+            self._used_at_boot_percent = 100 - self.hull.battery_percent
+        if self.blueos and self.sonar != "silent" and round(self.time_s / TICK_S) % round(BLUEOS_PING_S / TICK_S) == 0:
+            ping = self.rangefinders.blueos_ping(self.time_s)
+            self._blueos_wire.send(ping)
+            self.rangefinders.feed(self.time_s, ping)
+        self._failsafes.tick(self.time_s, self._is_navigating, self.sonar)
         navigator.stores.tick(self.time_s)
         navigator.tick(TICK_S)
         for kind, due_s in self._due_s.items():
             if self.time_s >= due_s - 1e-6:
                 self._due_s[kind] = max(due_s + self._interval_s[kind], self.time_s)
-                if message := self._streams[kind]():
-                    self._wire.send(message)
+                self._send(kind)
 
     def receive(self, data: bytes) -> None:
         for message in self._wire.parse(data):
             if getattr(message, "target_system", 0) in (0, self._system):
                 self._handle(message)
 
+    def _send(self, kind: int) -> None:
+        made = self._streams[kind]()
+        for message in made if isinstance(made, list) else [made]:
+            if message:
+                self._wire.send(message)
+
+    def _set_data_stream(self, request: Any) -> None:
+        """All clients share one channel, so this undoes the rates that any other has asked for."""
+        is_on = request.start_stop and request.req_message_rate
+        interval_s = 1 / request.req_message_rate if is_on else math.inf
+        for stream, kinds in DATA_STREAMS.items():
+            if request.req_stream_id in (stream, mavlink.MAV_DATA_STREAM_ALL):
+                for kind in kinds:
+                    self._interval_s[kind] = interval_s
+                    self._due_s[kind] = self.time_s + interval_s
+
     def _handle(self, message: Any) -> None:
         navigator, sender = self.navigator, (message.get_srcSystem(), message.get_srcComponent())
         match message.get_type():
             case "HEARTBEAT" if sender[0] == OPERATOR:
-                self._operator_s = self.time_s
+                self._failsafes.station_heard_s = self.time_s
+            case "MANUAL_CONTROL" if sender[0] == OPERATOR:
+                self._failsafes.joystick_heard_s = self.time_s
+            case "REQUEST_DATA_STREAM":
+                self._set_data_stream(message)
+            case "DISTANCE_SENSOR":
+                self.rangefinders.feed(self.time_s, message)
             case "COMMAND_LONG":
                 accepted = self._obey(message.command, message.param1, message.param2)
                 result = mavlink.MAV_RESULT_ACCEPTED if accepted else mavlink.MAV_RESULT_FAILED
@@ -104,12 +161,16 @@ class Firmware:
             case Command.SET_MODE if self._may_enter(int(second)):
                 navigator.set_mode(int(second))
                 self._wire.send(self._heartbeat())
-            case Command.SET_CURRENT:
+            case Command.SET_CURRENT if self.version >= (4, 1):
                 return navigator.set_current(int(first))
             case Command.ENABLE_FENCE:
                 navigator.fence_enabled = bool(first)
             case Command.SET_INTERVAL if first in self._streams and second >= 1e6 / FASTEST_HZ:
                 self._interval_s[int(first)], self._due_s[int(first)] = second / 1e6, self.time_s
+            case Command.REQUEST_MESSAGE if first == mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION:
+                self._wire.send(self._version())
+            case Command.REQUEST_MESSAGE if first in self._streams:
+                self._send(int(first))
             case _:
                 return False
         return True
@@ -143,7 +204,22 @@ class Firmware:
     def _status(self) -> Any:
         fence = FENCE_BIT * bool(self.navigator.fence_enabled or self.navigator.parameters["FENCE_ENABLE"])
         sensors = PREARM_BIT | FENCE_BIT, PREARM_BIT | fence, PREARM_BIT * self._can_arm | FENCE_BIT
-        return mavlink.MAVLink_sys_status_message(*sensors, 0, 12_600, -1, int(self.hull.battery_percent), *[0] * 6)
+        return mavlink.MAVLink_sys_status_message(*sensors, 0, 12_600, -1, self._battery_percent(), *[0] * 6)
+
+    def _battery_percent(self) -> int:
+        """-1 for none, as without a monitor of the current or without a capacity."""
+        parameters = self.navigator.parameters
+        if parameters["BATT_MONITOR"] in (0, 3) or parameters["BATT_CAPACITY"] <= 10:
+            return -1
+        percent = self.hull.battery_percent
+        if parameters["BATT_MONITOR"] == ANALOGUE_MONITOR:  # which counts down from full at each power-on
+            percent += self._used_at_boot_percent or 0.0
+        return int(percent)
+
+    def _version(self) -> Any:
+        packed = int.from_bytes(bytes([*self.version, OFFICIAL_RELEASE]), "big")
+        no_hash = [0] * 8
+        return mavlink.MAVLink_autopilot_version_message(0, packed, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, 0)
 
     def _gps(self) -> Any:
         fix = mavlink.GPS_FIX_TYPE_3D_FIX if self.gps and self.time_s > FIX_S else mavlink.GPS_FIX_TYPE_NO_FIX
@@ -161,15 +237,9 @@ class Firmware:
         heading = round(self.hull.heading_deg * 100) % 36_000
         return mavlink.MAVLink_global_position_int_message(self._time_ms, *lat_lon_e7, z_mm, z_mm, 0, 0, 0, heading)
 
-    def _distance(self) -> Any:
-        if self.sonar != "silent":
-            self._pinged_s = self.time_s
-        if self.sonar == "working":
-            self._range_cm = min(max(round(self.hull.ping() * 100), 0), 65_535)
-        if self.time_s - self._pinged_s > SONAR_REPEATS_S:
-            return None
-        mounting = mavlink.MAV_DISTANCE_SENSOR_ULTRASOUND, 0, mavlink.MAV_SENSOR_ROTATION_PITCH_270
-        return mavlink.MAVLink_distance_sensor_message(self._time_ms, *SONAR_LIMITS_CM, self._range_cm, *mounting, 0)
+    def _distances(self) -> list[Any]:
+        self.rangefinders.measure(self.time_s, self.sonar)
+        return self.rangefinders.distance_messages(self.time_s, with_quality=self.version >= (4, 5))
 
     def _mission(self) -> Any:
         navigator = self.navigator

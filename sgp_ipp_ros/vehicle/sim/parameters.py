@@ -29,15 +29,19 @@ ROVER = {
     "LOIT_SPEED_GAIN": 0.5,
     "LOIT_TYPE": 0,  # forwards or in reverse
     "MIS_DONE_BEHAVE": 0,
+    "TURN_RADIUS": 0.9,
     "WP_RADIUS": 1,
 }
 
 SUB = {
+    "EK3_SRC1_POSXY": 6,  # the DVL
+    "EK3_SRC1_VELXY": 6,
     "FENCE_ACTION": 1,
     "FS_GCS_ENABLE": 4,  # surface
     "FS_PILOT_INPUT": 0,
     "FS_PILOT_TIMEOUT": 3,
     "FS_TERRAIN_ENAB": 2,  # surface
+    "RNGFND_SQ_MIN": 90,
     "VISO_TYPE": 1,  # a DVL's motion arrives over MAVLink
     "WPNAV_RADIUS": 60,  # cm
     "WPNAV_RFND_USE": 1,
@@ -49,3 +53,10 @@ def default_parameters(submarine: bool) -> dict[str, float]:
     """The values that the simulated autopilot boots with, by name."""
     own = SUB if submarine else ROVER
     return {name: float(value) for name, value in {**COMMON, **own}.items()}
+
+
+def rename_for_4_7(parameters: dict[str, float]) -> None:
+    """Change a rangefinder's limits to the names and metres of ArduPilot 4.7."""
+    for name in list(parameters):
+        if name.startswith("RNGFND") and name.endswith("_CM"):
+            parameters[name.removesuffix("_CM")] = parameters.pop(name) / 100
