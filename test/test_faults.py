@@ -3,7 +3,7 @@
 import pytest
 import shapely
 from sites import POND, Site, bottom
-from vehicles import AUTO, HOLD, RTL, BuiltIn, Outing, route
+from vehicles import AUTO, HOLD, LOITER, RTL, BuiltIn, Outing, route
 
 from sgp_ipp_ros.support import InputError
 from sgp_ipp_ros.vehicle.autopilot import Store
@@ -43,7 +43,7 @@ def test_a_stalled_boat_holds_until_told_to_resume(boat):
     boat.until("no headway", 60)
     boat.vehicle.firmware.hull.stuck = False
     boat.idle(30)
-    assert boat.telemetry.mode == HOLD
+    assert boat.telemetry.mode == LOITER
     boat.flight.order("resume")
     boat.until(lambda: boat.flight.progress.finished)
 
@@ -97,7 +97,7 @@ def test_abort_stops_for_good_and_only_return_moves_the_boat(boat):
     boat.flight.order("resume")
     boat.flight.follow(route(LOOP, number=2))
     boat.idle(30)
-    assert boat.telemetry.mode == HOLD
+    assert boat.telemetry.mode == LOITER
     boat.flight.order("return")
     boat.until(lambda: boat.place.x < 12)
 
@@ -163,6 +163,7 @@ def test_a_submarine_keeps_its_depth_or_height_and_sounds_the_seabed(tmp_path, h
 def test_a_submarine_that_disarms_is_not_taken_to_have_finished(tmp_path):
     submarine = Outing(BuiltIn(submarine=True), tmp_path)
     submarine.start(depth_m=2).fly(route(LOOP), past_m=20)
+    submarine.set_parameter("FS_GCS_ENABLE", 2)
     submarine.operator.send(mavlink.MAVLink_heartbeat_message(mavlink.MAV_TYPE_GCS, 8, 0, 0, 4, 3))
     submarine.until("disarmed", 10)
     submarine.idle(30)

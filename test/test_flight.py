@@ -3,7 +3,7 @@
 import pytest
 import shapely
 from sites import POND, Site
-from vehicles import AUTO, HOLD, MANUAL, RTL, route
+from vehicles import AUTO, LOITER, MANUAL, RTL, route
 
 from sgp_ipp_ros.survey.sequence import Phase, Survey
 from sgp_ipp_ros.survey.settings import SurveySettings
@@ -55,7 +55,7 @@ def test_the_operator_always_wins_and_can_give_the_helm_back(outing, mode, hand_
 def test_pause_holds_and_return_goes_home_round_the_island(outing):
     outing.start().fly(route(ROUND_THE_ISLAND), past_m=145)
     outing.flight.order("pause")
-    outing.until(lambda: outing.telemetry.mode == HOLD)
+    outing.until(lambda: outing.telemetry.mode == LOITER)
     outing.flight.order("return")
     outing.until(lambda: outing.flight.progress.finished)
     assert_at(outing, (10, 10))
@@ -65,7 +65,7 @@ def test_pause_holds_and_return_goes_home_round_the_island(outing):
 def test_a_silent_sonar_holds_the_boat_until_it_speaks_again(outing):
     outing.start().fly(route(ROUND_THE_ISLAND), past_m=10)
     outing.vehicle.set_sonar(False)
-    outing.until(lambda: outing.telemetry.mode == HOLD)
+    outing.until(lambda: outing.telemetry.mode == LOITER)
     outing.vehicle.set_sonar(True)
     outing.until("flying")
 

@@ -7,7 +7,7 @@ import pytest
 import shapely
 import vehicles
 from sites import POND, Site, along, lanes
-from vehicles import HOLD, LAUNCH, MANUAL, BuiltIn, Outing, route
+from vehicles import LAUNCH, LOITER, MANUAL, BuiltIn, Outing, route
 
 from sgp_ipp_ros.formats.geojson import zones_of, zones_text
 from sgp_ipp_ros.geo.fence import Fence
@@ -155,7 +155,7 @@ def test_a_restart_while_backing_off_forgets_nothing(launch):
     boat.until(lambda: boat.flight.shoals)
     boat.flight.order("pause")
     boat.idle(10)
-    assert boat.telemetry.mode == HOLD
+    assert boat.telemetry.mode == LOITER
     boat.start(min_depth_m=LEAST_M).until(lambda: boat.flight.progress.state is State.PAUSED and boat.flight.shoals)
     boat.flight.order("resume")
     boat.until(lambda: boat.place.x < 46, 30)
@@ -208,7 +208,7 @@ def test_a_way_home_that_has_dried_is_left_to_the_operator(launch):
     boat.flight.order("return")
     boat.until("bars the only way", 200)
     boat.idle(5)
-    assert boat.telemetry.mode == HOLD
+    assert boat.telemetry.mode == LOITER
 
 
 def test_a_continuation_joins_after_a_detour(launch):

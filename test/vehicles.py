@@ -25,7 +25,7 @@ from sgp_ipp_ros.vehicle.transport import Port
 from sgp_ipp_ros.vehicle.wire import Wire, mavlink
 
 LAUNCH = (10, 10)
-MANUAL, HOLD, AUTO, RTL = 0, 4, 10, 11
+MANUAL, HOLD, LOITER, AUTO, RTL = 0, 4, 5, 10, 11
 SITL_SPEEDUP = 20
 
 
@@ -41,10 +41,17 @@ def route(corners, number=1, budget=1000, site=POND):
 
 
 @contextmanager
-def sitl(folder, site, launch, submarine=False, speedup=SITL_SPEEDUP):
+def sitl(folder, site, launch, submarine=False, speedup=SITL_SPEEDUP, parameters=None, skid=False):
+    """`parameters` override those of config/sitl, and `skid` steers the boat by two motors."""
     assert [name for _, name in socket.if_nameindex()] == ["lo"], "SITL needs a network namespace: run make test-sitl"
     kind, model = ("sub", "vectored") if submarine else ("rover", "motorboat")
-    defaults = ",".join(str(Path(__file__).parents[1] / f"config/sitl/{name}.parm") for name in ("common", kind))
+    names = ["common", kind]
+    if skid:
+        model = "motorboat-skid"
+        names.append("skid")
+    own = folder / "own.parm"
+    own.write_text("".join(f"{name} {value}\n" for name, value in (parameters or {}).items()))
+    defaults = ",".join([*(str(Path(__file__).parents[1] / f"config/sitl/{name}.parm") for name in names), str(own)])
     command = [os.environ[f"ARDU{kind.upper()}"], "-w", "--model", model, "--speedup", str(speedup)]
     # The motorboat backs off as it boots, and coasts some 8 m.
     home = site.degrees(np.subtract(launch, (0 if submarine else 8, 0)))
@@ -80,9 +87,9 @@ class BuiltIn:
 
 
 class ArduPilot:
-    def __init__(self, folder, submarine=False):
+    def __init__(self, folder, submarine=False, parameters=None, skid=False):
         self._stack, self._running, self.frame = ExitStack(), True, POND.area.frame
-        self._stack.enter_context(sitl(folder, POND, LAUNCH, submarine))
+        self._stack.enter_context(sitl(folder, POND, LAUNCH, submarine, parameters=parameters, skid=skid))
         main, truth, sonar = (Port(f"tcp:127.0.0.1:{port}") for port in (5760, 5762, 5767))
         self.transport = Hastened(main)
         for port in (main, truth, sonar):

@@ -77,6 +77,7 @@ def handling_of(message: Any) -> Handling:
 
 def progress_message(header: Any, progress: Progress) -> Any:
     fields = progress._asdict()
+    del fields["commanded"]
     fields.update(
         state=progress.state.value, position=waypoint_message(progress.position), distance=fields.pop("distance_m")
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -27,10 +28,12 @@ from sgp_ipp_ros.survey import film
 from sgp_ipp_ros.survey.lookout import Source, Tail
 from sgp_ipp_ros.survey.sequence import Phase, Survey, show
 from sgp_ipp_ros.survey.settings import SurveySettings
+from sgp_ipp_ros.survey.traffic import Traffic
 from sgp_ipp_ros.vehicle.autopilot import Ping
 from sgp_ipp_ros.vehicle.flight import Flight
+from sgp_ipp_ros.vehicle.handling import Handling
 from sgp_ipp_ros.vehicle.mavlink import MavlinkAutopilot
-from sgp_ipp_ros.vehicle.route import Progress, State
+from sgp_ipp_ros.vehicle.route import PILOT, Progress, State
 from sgp_ipp_ros.vehicle.settings import FlightSettings
 from sgp_ipp_ros.vehicle.sim.camera import developed
 from sgp_ipp_ros.vehicle.sim.firmware import Firmware
@@ -42,6 +45,8 @@ STEP_S = 0.5
 PATIENCE_S = 600.0
 MOMENT_S = 5.0
 CAMERA_NOISE_M = 0.03
+ENDLESS_RANGE_M = 1e9  # the budget limits a simulated survey, and not the battery
+LAUNCH_RUN_M = 3.0  # how far ahead whoever launches the boat looks for open water
 
 
 @dataclass(frozen=True)
@@ -117,13 +122,18 @@ class Simulation:
         folder: Path,
         pilot: Soundings | None = None,
         model: Model | None = None,
+        flying: dict[str, Any] | None = None,
+        hull: dict[str, Any] | None = None,
     ) -> None:
+        """`flying` and `hull` change the settings of the flights and of the vehicles."""
         track = area.frame.to_metres(np.empty((0, 2)) if pilot is None else pilot.lat_lon)
         level = settings.model_copy(update={"vehicle": "boat"})
         launches = [LatLon(*area.frame.to_degrees(course.start).tolist()) for course in courses_for(area, level, track)]
         launches = [settings.of_vehicle(index).start or launch for index, launch in enumerate(launches)]
-        self.boats = [_boat(bottom, launch, settings, index) for index, launch in enumerate(launches)]
-        flying = FlightSettings(
+        self.boats = [_boat(bottom, launch, settings, index, hull or {}) for index, launch in enumerate(launches)]
+        for boat in self.boats:
+            boat.hull.course_rad = _towards_open_water_rad(area, boat.hull.place)
+        usual = FlightSettings(
             arm=True,
             rate_hz=5,
             min_depth_m=settings.min_depth_m,
@@ -132,7 +142,10 @@ class Simulation:
             depth_m=None if settings.vehicle == "boat" else -SURFACE_M,
         )
         folders = [folder / name for name in settings.vehicle_names]
-        self.rigs = [Rig(DirectLink(boat), flying, area, own) for boat, own in zip(self.boats, folders, strict=True)]
+        flight = FlightSettings(**dict(usual) | (flying or {}))
+        self.rigs = [Rig(DirectLink(boat), flight, area, own) for boat, own in zip(self.boats, folders, strict=True)]
+        for rig in self.rigs:
+            rig.flight.set_handling(Handling.of(settings))
         if pilot is not None and (settings.is_timed or (model and model.timescale_s)):
             # The simulated clock starts where the pilot's stopped.
             pilot = replace(pilot, time_s=Observations.of(pilot, area.frame).time_s)
@@ -140,6 +153,7 @@ class Simulation:
         settings = settings.model_copy(update={"starts": tuple(launches)})
         news = [Tail(rig.soundings, rig.samples) for rig in self.rigs]
         self.survey = Survey(settings, folder, sources, pilot, model, clock=lambda: self._time_s, news=news)
+        self.traffic = Traffic(settings)
         self.moments, self._shoals = list[film.Moment](), self.survey.shoals
         self._area, self._bottom, self._settings, self._folder, self._flying_s = area, bottom, settings, folder, 0.0
 
@@ -151,6 +165,9 @@ class Simulation:
         for rig, member in zip(self.rigs, survey.entry.members, strict=False):
             if member.wanted:
                 rig.flight.follow(member.wanted)
+        reports = [rig.flight.progress for rig in self.rigs]
+        for index, seconds in self.traffic.watch(self._area, survey.entry.members, reports, self._time_s).items():
+            self.rigs[index].flight.give_way(seconds)
         if survey.shoals is not self._shoals:
             self._shoals = survey.shoals
             for rig in self.rigs:
@@ -164,26 +181,29 @@ class Simulation:
             raise InputError(f"the simulated vehicle cannot go on: {progress.detail}")
 
     def outcome(self) -> Outcome:
-        planned, drawn = self.survey.fleet, self.survey.map
-        if planned is None or drawn is None:
-            raise InputError("the pilot ran out of its budget. Raise it.")
-        flights = [
-            rig.flight
-            for rig, one in zip(self.rigs, self.survey.entry.members, strict=True)
-            if one.route and one.route.name != "pilot"
-        ]
-        commanded = tuple(
-            replace(
-                path,
-                lat_lon=np.array(flight.commanded),
-                tasks=tuple(flight.tasks),
-                shoals=self._shoals and self._shoals.water,
-            )
-            for path, flight in zip(planned, flights, strict=True)
-        )
-        files.write_path(self._folder / "path.geojson", fleet := replace(planned, plans=commanded, sigma_m=None))
+        drawn = self.survey.map
+        if drawn is None:
+            raise InputError("the survey has no map yet. Step it until it is done.")
+        fleet = self._commanded()
+        files.write_path(self._folder / "path.geojson", fleet)
         cells = read_cells(self._folder / "map.tif", self._bottom.grid.frame)
         return Outcome(fleet[0], drawn, self._bottom.rmse_m(*cells, drawn.time_s or self._time_s), fleet)
+
+    def _commanded(self) -> Fleet:
+        """Each vehicle's last path. One that got no informative path has its way home, or its pilot."""
+        planned = self.survey.fleet
+        unclaimed = list(planned or ())
+        paths = []
+        for rig, member in zip(self.rigs, self.survey.entry.members, strict=True):
+            path = Plan(self._area, np.empty((0, 2)), self._settings.margin_m, self._settings.speed_mps)
+            if unclaimed and member.route and member.route.name != PILOT:
+                path = unclaimed.pop(0)
+            if len(rig.flight.commanded) > 1:
+                path = replace(path, lat_lon=np.array(rig.flight.commanded), tasks=tuple(rig.flight.tasks))
+                paths.append(replace(path, shoals=self._shoals and self._shoals.water))
+        if not paths:
+            raise InputError(f"the simulated vehicle never set off: {self.rigs[0].flight.detail}")
+        return Fleet(tuple(paths), planned.encounters if planned else ())
 
     @property
     def _time_s(self) -> float:
@@ -212,12 +232,18 @@ class Simulation:
         )
 
 
-def _boat(bottom: Bottom, launch: LatLon, settings: SurveySettings, index: int) -> Firmware:
+def _boat(bottom: Bottom, launch: LatLon, settings: SurveySettings, index: int, changes: dict[str, Any]) -> Firmware:
     shared = {name: getattr(settings, name) for name in HullSettings.model_fields.keys() & SurveySettings.model_fields}
-    boat = Firmware(
-        bottom,
-        launch,
-        HullSettings(**shared | {"seed": settings.seed + index, "submarine": settings.vehicle != "boat"}),
-    )
+    own = {"seed": settings.seed + index, "submarine": settings.vehicle != "boat", "range_m": ENDLESS_RANGE_M}
+    boat = Firmware(bottom, launch, HullSettings(**shared | own | changes))
     boat.hull.can_fly = settings.vehicle == "drone"
     return boat
+
+
+def _towards_open_water_rad(area: Area, place: complex) -> float:
+    """The heading that a boat is launched on, anticlockwise from east: the one that takes it furthest from shore."""
+    headings_rad = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    ahead = place + LAUNCH_RUN_M * np.exp(1j * headings_rad)
+    room_m = area.water.boundary.distance(shapely.points(ahead.real, ahead.imag))
+    is_afloat = shapely.intersects_xy(area.water, ahead.real, ahead.imag)
+    return float(headings_rad[np.argmax(room_m * is_afloat)])

@@ -1,5 +1,6 @@
 """Changing the autopilot's mode and mission, but never against the operator."""
 
+import math
 from contextlib import suppress
 
 from sgp_ipp_ros.vehicle.autopilot import Autopilot, Command, LinkError, Store, StoreFullError, same_items
@@ -8,10 +9,15 @@ from sgp_ipp_ros.vehicle.listing import Listing
 HEARTBEAT_S = 5.0  # the longest wait for one
 MODE_TRIES = 6
 POLL_S = 0.02
+LOITER_RETRY_S = 10.0  # after the autopilot has refused it
 
 
 class OverruledError(Exception):
     """The operator or a failsafe has changed the mode, or disarmed."""
+
+
+class RefusedModeError(LinkError):
+    """The autopilot is heard, but does not enter the mode."""
 
 
 class Helm:
@@ -20,6 +26,18 @@ class Helm:
     def __init__(self, autopilot: Autopilot) -> None:
         self._autopilot, self._telemetry = autopilot, autopilot.telemetry
         self.expected: set[int] = set()
+        self.stopped_s = -math.inf
+        """When the vehicle was last taken out of AUTO."""
+        self._loiter_refused_s = -math.inf
+
+    @property
+    def holding_mode(self) -> int:
+        """The mode that `hold` would choose now."""
+        telemetry = self._telemetry
+        was_refused = self._autopilot.now() - self._loiter_refused_s < LOITER_RETRY_S
+        if telemetry.has_fix and not was_refused:
+            return telemetry.modes.loiter
+        return telemetry.modes.hold
 
     def check(self) -> None:
         if self.expected and not self._telemetry.armed:
@@ -28,7 +46,18 @@ class Helm:
             raise OverruledError("the operator or a failsafe changed the mode")
 
     def hold(self) -> None:
-        self._switch(self._telemetry.modes.hold, "hold")
+        """Stop, and keep the position against wind and current. Without a fix, the vehicle can only drift."""
+        telemetry = self._telemetry
+        was_flying = telemetry.mode == telemetry.modes.auto
+        if self.holding_mode == telemetry.modes.loiter:
+            try:
+                self._switch(telemetry.modes.loiter, "LOITER")
+            except RefusedModeError:
+                self._loiter_refused_s = self._autopilot.now()
+        if self.holding_mode == telemetry.modes.hold:
+            self._switch(telemetry.modes.hold, "hold")
+        if was_flying:
+            self.stopped_s = self._autopilot.now()
 
     def load(self, listing: Listing) -> Listing:
         """Stop, and store as many of the waypoints as fit. Returns those, once they have been read back."""
@@ -81,7 +110,7 @@ class Helm:
                 return
             self.expected.add(mode)
             self._autopilot.ask_for_mode(mode)
-        raise LinkError(f"the autopilot refuses to enter {name}")
+        raise RefusedModeError(f"the autopilot refuses to enter {name}")
 
     def _await_heartbeat(self) -> None:
         seen, deadline_s = self._telemetry.heartbeats, self._autopilot.now() + HEARTBEAT_S

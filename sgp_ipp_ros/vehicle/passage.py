@@ -1,26 +1,24 @@
 """One route under way: which waypoints are left, how far the vehicle has gone, and how to rejoin or go home."""
 
-import logging
 import math
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from pydantic import BaseModel
 
 from sgp_ipp_ros.geo import polyline
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.fence import Fence
-from sgp_ipp_ros.geo.frame import DECIMALS, LatLon, Position
+from sgp_ipp_ros.geo.frame import DECIMALS, LatLon
 from sgp_ipp_ros.planning.course import BudgetError, Course
-from sgp_ipp_ros.planning.poses import PLACE
 from sgp_ipp_ros.planning.result import Task
-from sgp_ipp_ros.support.arrays import Array
+from sgp_ipp_ros.support.arrays import Array, Mask
 from sgp_ipp_ros.vehicle import tasks
-from sgp_ipp_ros.vehicle.detour import SAME_M, Detour
+from sgp_ipp_ros.vehicle.detour import SAME_M, Detour, track_of
 from sgp_ipp_ros.vehicle.lookout import Lookout
-from sgp_ipp_ros.vehicle.route import Route, State
-
-log = logging.getLogger(__name__)
+from sgp_ipp_ros.vehicle.reckoning import Reckoning
+from sgp_ipp_ros.vehicle.route import State
+from sgp_ipp_ros.vehicle.turns import Turns
 
 STRIDE_M = 2.0  # shorter steps would add up the GPS's noise
 UNCOUNTED = 0.007  # of the distance, lost where a stride cuts a corner
@@ -29,52 +27,20 @@ AT_START_M = 3.0
 OFF_TRACK_M = 1.0
 OVERRUN = 0.015  # of the budget, before the path is trimmed under way
 TRIM_WITHIN_M = 40.0  # of the point where the vehicle must turn for the end
-SAME_DEG = 5e-7
 COAST_M = 6.0  # how far a boat may carry on while it holds
 MEETING_M, MEETING_SHARE = 30.0, 0.1  # kept back among shoals, since the last leg may meet one more
 CLOSE_M = 10.0  # a zone nearer than this along the path leaves no room to turn away
+FITTINGS = 4  # tries at fitting a path with its turns into the budget
 
 
-class Reckoning(BaseModel):
-    """All that a restart needs."""
+class Rudder(NamedTuple):
+    """What limits the next turn of a boat with a rudder."""
 
-    route: Route
-    path: list[Position]
-    """As commanded: the waypoints passed, then those to come."""
-    tasks: list[Task] = []
-    reached: int = 0
-    stored: tuple[int, int] = (0, 0)
-    """The slice of the path that the autopilot is known to hold."""
-    distance_m: float = 0.0
-    afterwards_m: float = 0.0
-    """Gone since the last waypoint, which the next route's budget pays for."""
-    last_seen: Position | None = None
-    spent: bool = False
-    """The budget is used up, and only the shortest way to the end is left."""
-    cut_short: bool = False
-    """The survey was called off."""
-    detours: list[Position] = []
-    """The waypoints that only lead round shoals, and are found afresh each time."""
-    refuge: int = 0
-    """The waypoint at which backing off ends."""
-
-
-def reckoning_for(route: Route, current: Reckoning | None) -> Reckoning | None:
-    """None if the route continues another from a waypoint that is not ahead."""
-    if not route.continues:
-        waited_m = current.afterwards_m if current else 0
-        return Reckoning(route=route, path=route.waypoints, tasks=route.tasks, distance_m=waited_m)
-    if current is None or bool(current.tasks) > bool(route.tasks) or current.route.has_heights != route.has_heights:
-        return None
-    ahead = range(current.reached, len(current.path))
-    at = next((at for at in ahead if math.dist(current.path[at], route.waypoints[0]) < SAME_DEG), None)
-    if at is None:
-        return None
-    # With heights, the new route starts from the surface above the junction.
-    first = 0 if route.has_heights else 1
-    kept = (current.tasks or [Task()] * len(current.path))[: at + 1] if route.tasks else []
-    joined = {"path": current.path[: at + 1] + route.waypoints[first:], "tasks": kept + route.tasks[first:]}
-    return current.model_copy(update={"route": route, "stored": (0, 0), **joined})
+    radius_m: float
+    heading_rad: float | None
+    """Anticlockwise from east, or None if it is unknown."""
+    coast_m: float
+    """How far the boat still runs on."""
 
 
 class Passage:
@@ -87,6 +53,7 @@ class Passage:
         self._path = self._metres(reckoning.path)
         self._reached_when_seen, self._rejoined_at_m = reckoning.reached, 0.0
         self.fence.check(self._metres(reckoning.route.waypoints), reckoning.route.budget_m)
+        self.fence.gate(self._metres(reckoning.route.home), "home")
 
     @property
     def finished(self) -> bool:
@@ -95,8 +62,11 @@ class Passage:
     def to_waypoint_m(self, position: LatLon, index: int) -> float:
         return math.dist(self._metres(position), self._path[index])
 
-    def way_home_m(self, position: LatLon) -> float:
-        return self._shortest_m(*self._metres([position, self.reckoning.route.home]))
+    def way_home(self, here: Array) -> Array:
+        """The shortest way round the shore and the known shoals, in metres."""
+        fence = self._detour.fence
+        ends = np.array([here, self._metres(self.reckoning.route.home)])
+        return np.vstack([ends[0], fence.router.through(fence.nearest_safe(ends)), ends[1]])
 
     def needs_trimming(self, position: LatLon) -> bool:
         """Stopping for an upload costs metres too, and cut corners win some back, so the path is trimmed late."""
@@ -146,32 +116,32 @@ class Passage:
         reckoning.last_seen, self._reached_when_seen = position, reckoning.reached
         return True
 
-    def rejoin(self, position: LatLon) -> None:
-        """Make the path ahead start here, keep off the shore and the shoals, and fit what is left of the budget."""
+    def rejoin(self, position: LatLon, rudder: Rudder | None = None) -> list[str]:
+        """Make the path ahead start here, keep off the shore and the shoals, and fit what is left of the budget.
+
+        Returns a sentence for each of those promises that the new path cannot keep.
+        """
         reckoning, here = self.reckoning, self._metres(position)
         reckoning.last_seen, self._rejoined_at_m = reckoning.last_seen or position, reckoning.distance_m
-        if self._is_at_start(here) and math.isinf(self._clear_m(here, 1)):
-            # A boat that has drifted past the first waypoint would circle back to it.
+        # A boat that has drifted past the first waypoint would circle back to it.
+        is_at_start = self._is_at_start(here)
+        if is_at_start and not rudder and math.isinf(self._clear_m(here, 1)):
             reckoning.reached = self._reached_when_seen = 1
-            return
+            return []
+        first = max(reckoning.reached, int(is_at_start))
+        if rudder:
+            here = self._turning_point(here, is_at_start)
+
         # Cut corners save metres, but the path as commanded must keep the budget too.
         commanded_m = polyline.length(np.vstack([self._path[: reckoning.reached], here]))
-        ahead, left_m = self._path[reckoning.reached :], min(self._left_m, reckoning.route.budget_m - commanded_m)
-        back = self._detour.way_back(here)
-        onward, stops = self._onward(back[-1], ahead, left_m - polyline.length(back))
-        lat_lon = np.vstack([self._frame.to_degrees(back[:-1]).round(DECIMALS), onward])
-        if reckoning.tasks:
-            leg = shapely.LineString(self._path[[max(reckoning.reached - 1, 0), reckoning.reached]])
-            on_leg = (
-                reckoning.reached > 0 and not reckoning.cut_short and leg.distance(shapely.Point(here)) <= OFF_TRACK_M
-            )
-            old, new = reckoning.tasks[reckoning.reached :], self._frame.to_metres(lat_lon)
-            rows, carried = zip(*tasks.carried(ahead, old, new, self._top_m, on_leg), strict=True)
-            self._replace_ahead(lat_lon[list(rows)].tolist(), list(carried))
-        else:
-            self._replace_ahead(lat_lon.tolist())
-        self._note_detours(back[-1], stops)
+        left_m = min(self._left_m, reckoning.route.budget_m - commanded_m)
+        back, onward, bends = self._laid(here, first, left_m, rudder)
+        whole = np.vstack([back[:-1], onward])
+        self._adopt(whole, first)
+        reckoning.refuge = reckoning.reached + int(np.argmax(self._is_ahead_at(back[-1])))
+        reckoning.detours = [LatLon(*point) for point in self._frame.to_degrees(bends).tolist()]
         reckoning.reached += 1  # the new path starts where the vehicle is
+        return self._broken_promises(whole)
 
     def turn_for_home(self) -> None:
         self.reckoning.cut_short = True
@@ -199,25 +169,107 @@ class Passage:
         self._detour.draw(here, self._path[-1])
         return self._detour.clear_m(np.vstack([here, self._path[first:]]))
 
-    def _onward(self, start: Array, ahead: Array, left_m: float) -> tuple[Array, Array]:
-        """The repaired path as (lat, lon), and the stops that it was to make."""
+    def _turning_point(self, here: Array, is_at_start: bool) -> Array:
+        """The place that a turn is laid from. Within the vehicle's usual error, that is one in safe water."""
+        for place in [*self._path[: int(is_at_start)], self.fence.nearest_safe(here[None])[0]]:
+            if math.dist(here, place) <= OFF_TRACK_M:
+                return place
+        return here
+
+    def _laid(self, here: Array, first: int, left_m: float, rudder: Rudder | None) -> tuple[Array, Array, Array]:
+        """A path from here by the waypoints from `first` on, in metres.
+
+        Returns the way out of a shoal or back into the area, the path on from there, and those of their waypoints
+        that only lead round shoals.
+        """
         reckoning, detour = self.reckoning, self._detour
-        detour.draw(start, ahead[-1])
+        ahead = self._path[first:]
+        way_in = detour.way_in(here)
+        back = np.vstack([way_in[:-1], detour.way_back(way_in[-1])])
+        detour.draw(back[-1], ahead[-1])
+        stops = self._stops(ahead)
+        allowed_m = left_m - polyline.length(back)
+        straight = onward = self._onward(back[-1], stops, ahead[-1], allowed_m)
+
+        if rudder:
+            turns = Turns(self.fence, detour.fence, rudder.radius_m)
+            busy = ahead[[task.shoot or task.wait_s > 0 for task in reckoning.tasks[first:]] or slice(0)]
+            heading_rad = rudder.heading_rad
+            coast_m = rudder.coast_m
+            if self._lookout.memory.backing and polyline.length(back) > OFF_TRACK_M:
+                # Rounded alone, or the turn could be a short cut across the shoal.
+                back = turns.rounded(back, heading_rad, coast_m, busy)
+                last_leg = back[-1] - back[-2]
+                heading_rad = math.atan2(last_leg[1], last_leg[0])
+                coast_m = 0.0
+            else:
+                back = back[:1]
+            for _ in range(FITTINGS):
+                onward = turns.rounded(np.vstack([back[-1], straight]), heading_rad, coast_m, busy)
+                over_m = polyline.length(back) + polyline.length(onward) - left_m
+                if over_m <= 0 or reckoning.cut_short or reckoning.spent:
+                    break
+                allowed_m = min(allowed_m, polyline.length(straight)) - over_m - rudder.radius_m
+                straight = self._onward(straight[0], stops, ahead[-1], allowed_m)
+
+        bends = np.vstack([back, straight[:-1]])
+        return back, onward, bends[:0] if self._lookout.closed.is_empty else _apart(bends, stops)
+
+    def _stops(self, ahead: Array) -> Array:
+        """Those of the waypoints ahead that are still to be visited, other than a fixed end."""
+        reckoning = self.reckoning
+        if reckoning.cut_short:
+            return ahead[:0]
+        stops = ahead[:-1] if reckoning.route.must_finish else ahead
+        return self._detour.reachable(_apart(stops, self._metres(reckoning.detours)))
+
+    def _onward(self, start: Array, stops: Array, last: Array, left_m: float) -> Array:
+        """The repaired path, in straight legs. If the budget does not reach the end, the shortest way there."""
+        reckoning, detour = self.reckoning, self._detour
         has_end = reckoning.route.must_finish or reckoning.cut_short
-        end, stops = (detour.nearest_end(start, ahead[-1]), ahead[:-1]) if has_end else (None, ahead)
-        stops = stops[:0] if reckoning.cut_short else detour.reachable(_apart(stops, self._metres(reckoning.detours)))
+        end = detour.nearest_end(start, last) if has_end else None
         try:
             course = Course(detour.fence, start, end, None if reckoning.cut_short else left_m)
         except BudgetError:
-            log.warning("The budget is spent, so the rest of the path is dropped.")
             course, stops, reckoning.spent = Course(detour.fence, start, end, None), stops[:0], True
-        return course.release(course.repair(stops))[:, PLACE], stops
+        return track_of(course, stops)
 
-    def _note_detours(self, refuge: Array, stops: Array) -> None:
-        reckoning, ahead = self.reckoning, self._path[self.reckoning.reached :]
-        reckoning.refuge = reckoning.reached + int(np.argmax(np.linalg.norm(ahead - refuge, axis=1) <= SAME_M))
-        added = ahead[:0] if self._lookout.closed.is_empty else _apart(ahead[:-1], stops)
-        reckoning.detours = [LatLon(*point) for point in self._frame.to_degrees(added).tolist()]
+    def _adopt(self, path: Array, first: int) -> None:
+        """Put this path in place of the waypoints ahead, with the tasks that they have from `first` on."""
+        reckoning = self.reckoning
+        lat_lon = self._frame.to_degrees(path).round(DECIMALS)
+        if not reckoning.tasks:
+            self._replace_ahead(lat_lon.tolist())
+            return
+        leg = shapely.LineString(self._path[[max(first - 1, 0), first]])
+        on_leg = first > 0 and not reckoning.cut_short and leg.distance(shapely.Point(path[0])) <= OFF_TRACK_M
+        carried = tasks.carried(self._path[first:], reckoning.tasks[first:], path, self._top_m, on_leg)
+        new_tasks = [task for _, task in carried]
+        if first > reckoning.reached:  # the vehicle's place stands in for the route's start
+            new_tasks[0] = reckoning.tasks[0]
+        self._replace_ahead(lat_lon[[row for row, _ in carried]].tolist(), new_tasks)
+
+    def _is_ahead_at(self, place: Array) -> Mask:
+        """For each waypoint ahead, whether it is at that place."""
+        return np.linalg.norm(self._path[self.reckoning.reached :] - place, axis=1) <= SAME_M
+
+    def _broken_promises(self, path: Array) -> list[str]:
+        reckoning = self.reckoning
+        broken = []
+        over_m = reckoning.distance_m + polyline.length(path) - reckoning.route.budget_m
+        if over_m >= 1 and not reckoning.cut_short:
+            broken.append(f"the shortest safe way to the end is {over_m:,.0f} m over the budget.")
+        if self._detour.follows_trail_through_shoal(path):
+            broken.append("the only way home leads through shallow water, so it follows the track that it came by.")
+
+        shoreline = self.fence.water.boundary
+        expected_m = min(self.fence.margin_m, shoreline.distance(shapely.MultiPoint(path[[0, -1]])))
+        clearance_m = shoreline.distance(shapely.LineString(path))
+        if self.fence.is_afloat(path[0]) and clearance_m < expected_m - OFF_TRACK_M:
+            broken.append(
+                f"there is no room to turn within the margin, so it passes {clearance_m:.1f} m from the edge."
+            )
+        return broken
 
     def _is_at_start(self, here: Array) -> bool:
         reckoning, path, fence = self.reckoning, self._path, self.fence

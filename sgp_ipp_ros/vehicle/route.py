@@ -11,6 +11,8 @@ from sgp_ipp_ros.planning.timetable import LONGEST_WAIT_S
 from sgp_ipp_ros.support.settings import Settings
 
 MAX_WAYPOINTS = 100_000
+PILOT = "pilot"  # the name of a route that another must follow
+HOMEWARD = "homeward"  # the name of a route that only ends the survey
 
 
 class Route(Settings):
@@ -63,3 +65,5 @@ class Progress(NamedTuple):
     distance_m: float = 0.0
     finished: bool = False
     cut_short: bool = False
+    commanded: Route | None = None
+    """The route with the waypoints and tasks that the vehicle now holds, detours included. It has its own topic."""

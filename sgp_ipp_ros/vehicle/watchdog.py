@@ -1,8 +1,7 @@
-"""Noticing what the autopilot does not report: a dead sonar, shallow water, a stall, a battery that will not last."""
+"""Noticing what the autopilot does not report: a dead sonar, shallow water or a stall."""
 
 import math
 from collections import deque
-from collections.abc import Callable
 from itertools import takewhile
 from statistics import median
 
@@ -11,8 +10,6 @@ from sgp_ipp_ros.vehicle.settings import FlightSettings
 
 FROZEN_M = 30.0  # no real bottom gives the same reading to the last digit for so long
 HEADWAY_M = 1.0
-BATTERY_EVERY_S = 5.0
-MEASURABLE_PERCENT = 3.0
 SHALLOW_S = 0.35
 REPEATED_S = 1.2  # the autopilot repeats a slow sonar's ping until the next
 RECENT_S = 3.0
@@ -23,8 +20,6 @@ class Watchdog:
         self._autopilot, self._telemetry, self._settings = autopilot, autopilot.telemetry, settings
         self._reading, self._heard_s, self._echo_s = math.nan, -math.inf, -math.inf
         self._changed, self._changed_at_m = False, 0.0
-        self._battery_checked_s = -math.inf
-        self._battery_from: tuple[float, float] | None = None
         self._mark = (-1, 0.0, 0.0, 0.0)
         self._depths = deque[tuple[float, float]](maxlen=128)
 
@@ -72,19 +67,6 @@ class Watchdog:
             self._mark = waypoint, to_go_m, depth_m, time_s
             return False
         return time_s - marked_s > self._settings.stall_timeout_s + wait_s
-
-    def battery_is_low(self, distance_m: float, way_home_m: Callable[[], float]) -> bool:
-        """Whether the way home, at the rate of use so far, would cut into the reserve."""
-        percent, reserve = self._telemetry.battery_percent, self._settings.battery_reserve_percent
-        if percent is None or not reserve or 0 <= self._telemetry.time_s - self._battery_checked_s < BATTERY_EVERY_S:
-            return False
-        self._battery_checked_s = self._telemetry.time_s
-        if self._battery_from is None or distance_m < self._battery_from[1]:
-            self._battery_from = percent, distance_m
-        used_percent, flown_m = self._battery_from[0] - percent, distance_m - self._battery_from[1]
-        if used_percent >= MEASURABLE_PERCENT and flown_m > 0:
-            percent -= used_percent / flown_m * way_home_m()
-        return percent <= reserve
 
     def _recent(self) -> list[tuple[float, float]]:
         """Times and depths, the latest first."""

@@ -20,6 +20,9 @@ from sgp_ipp_ros.vehicle.wire import Wire, mavlink
 WAYPOINT_RADIUS_M = 0.6
 LEVEL_M = 0.2
 STOPS_SHORT_M = 2.0
+# Values of FENCE_ACTION. This autopilot cannot retrace its track, so it does what Rover does when that fails.
+FENCE_MODES = {1: ROVER_RTL, 2: ROVER_MODES.hold, 3: ROVER_RTL, 4: ROVER_MODES.hold}
+FENCE_DISARMS = 5
 
 
 class Navigator:
@@ -36,6 +39,7 @@ class Navigator:
         self._target = self.stores.home
         self._fence: Area | None = None
         self._loitering, self._was_inside = False, True
+        self._station = hull.place  # where it loiters
         self._next: complex | None = None
         self._camera_deg: float | None = None
         self._waited_s, self._from_depth_m, self.shots = 0.0, 0.0, list[Shot]()
@@ -49,7 +53,9 @@ class Navigator:
     def set_mode(self, mode: int) -> None:
         if mode != self.mode:
             self.mode, self._loitering, self._waited_s, self._next = mode, False, 0.0, None
-            self._leg = (self.believed, self.home) if mode == ROVER_RTL and not self._submarine else None
+            self._leg = (self.believed, self.home) if mode in ROVER_MODES.retreats and not self._submarine else None
+            if mode == self.modes.loiter:
+                self._loiter_at(self.believed + self._hull.coast)
             if self.mission_state == mavlink.MISSION_STATE_ACTIVE:
                 self.mission_state = mavlink.MISSION_STATE_NOT_STARTED
             if mode == self.modes.auto:
@@ -57,6 +63,7 @@ class Navigator:
 
     def arm(self) -> None:
         self.armed, self.home = True, self.believed
+        self._hull.is_moored = False
         self.stores.home = Item.at(Command.WAYPOINT, Frame.GLOBAL, *self.position_of(self.home))
 
     def disarm(self) -> None:
@@ -74,7 +81,9 @@ class Navigator:
         return True
 
     def finish(self) -> None:
-        self._leg, self._loitering, self.mission_state = None, True, mavlink.MISSION_STATE_COMPLETE
+        self._leg = None
+        self.mission_state = mavlink.MISSION_STATE_COMPLETE
+        self._loiter_at(self.believed + self._hull.coast)
 
     def set_fence(self, area: Area) -> None:
         """As an operator would have left it."""
@@ -93,25 +102,31 @@ class Navigator:
         return bool(shapely.intersects_xy(self._fence.water, place.real, place.imag))
 
     def tick(self, seconds: float) -> None:
-        hull, leg = self._hull, self._leg
+        hull = self._hull
         inside = self.is_inside_fence(self.believed)
         if self.armed and self._was_inside and not inside:
-            self.set_mode(self.modes.hold if self._submarine else ROVER_RTL)
+            self._act_on_breach()
         self._was_inside = inside
+        leg = self._leg
         if self.armed and self._loitering:
-            hull.stay(seconds)
+            if self._submarine:
+                hull.stay(seconds)
+            else:
+                hull.loiter(seconds, self._station - self.believed, self.parameters["LOIT_RADIUS"])
             return
         if not self.armed or leg is None:
             hull.drive(seconds, self.throttle_mps if self.armed and self.mode == self.modes.manual else 0)
             return
         to_go = leg[1] - self.believed
         braking_m = STOPS_SHORT_M + hull.speed_mps**2 / 2
-        if not self.is_inside_fence(self.believed + cmath.rect(min(braking_m, abs(to_go)), cmath.phase(to_go))):
+        ahead = self.believed + cmath.rect(min(braking_m, abs(to_go)), cmath.phase(to_go))
+        avoids_fence = inside and not self._submarine  # ArduSub has no avoidance, and Rover none once it is outside
+        if avoids_fence and not self.is_inside_fence(ahead):
             hull.drive(seconds, 0)  # and says nothing
             return
         depth_m, slope = self._dive(seconds, leg)
         if not (self._waited_s or self._has_arrived(leg)):
-            hull.follow(seconds, self.believed, leg, slope)
+            hull.follow(seconds, self.believed, leg, slope, stops=self._next is None)
             return
         is_level = math.isclose(hull.depth_m, depth_m if hull.can_fly else max(depth_m, 0), abs_tol=LEVEL_M)
         if self.mode != self.modes.auto or not is_level or self._waited_s < self._target.param1:
@@ -121,6 +136,20 @@ class Navigator:
         hull.drive(seconds, hull.speed_mps if hull.turn_radius_m else 0)
         self._wire.send(mavlink.MAVLink_mission_item_reached_message(self.current))
         self._begin(self.current + 1, leg[1])
+
+    def _loiter_at(self, place: complex) -> None:
+        self._loitering = True
+        self._station = place
+
+    def _act_on_breach(self) -> None:
+        """ArduSub's fence only reports."""
+        action = int(self.parameters["FENCE_ACTION"])
+        if self._submarine:
+            return
+        if action == FENCE_DISARMS:
+            self.disarm()
+        elif action in FENCE_MODES:
+            self.set_mode(FENCE_MODES[action])
 
     def _dive(self, seconds: float, leg: tuple[complex, complex]) -> tuple[float, float]:
         """Along a straight line to the waypoint, as ArduSub does. Returns the waypoint's depth and the line's slope."""
