@@ -16,5 +16,9 @@ foreach(node boat logger mission planner player sitl_sensors)
 endforeach()
 install(DIRECTORY config launch resource DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 
+# `ros2 launch` runs outside the virtual environment, so the one that is active now is recorded for it.
+file(WRITE ${PROJECT_BINARY_DIR}/built_in_venv "$ENV{VIRTUAL_ENV}")
+install(FILES ${PROJECT_BINARY_DIR}/built_in_venv DESTINATION share/${PROJECT_NAME})
+
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -20,7 +20,9 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Header, String
 
 from sgp_ipp_ros.nodes.parameters import Kind, parameters_of, settings_of
-from sgp_ipp_ros.support.errors import InputError
+from sgp_ipp_ros.nodes.settings.common import SurveyFolder
+from sgp_ipp_ros.support.errors import InputError, blaming
+from sgp_ipp_ros.support.locks import FolderLocks
 
 log = logging.getLogger("sgp_ipp_ros")
 
@@ -43,6 +45,10 @@ class SurveyNode(Node, Generic[Kind]):
         log.addHandler(_RosLog(self.get_logger()))
         log.setLevel(logging.INFO)
         self.settings, self.stopping = self._declared(kind), threading.Event()
+        self._locks = FolderLocks()  # held until the process ends
+        if isinstance(self.settings, SurveyFolder):
+            with blaming(self.settings.output):
+                self._locks.lock_for_node(self.settings.output, name)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.alerts, self._error = [self.create_publisher(String, "alerts", 10)], ""
         self.every(1.0, self._diagnose)

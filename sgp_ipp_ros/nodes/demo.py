@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 import time
+from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, cast
@@ -25,6 +26,7 @@ from sgp_ipp_ros.nodes.parameters import read_sections
 from sgp_ipp_ros.nodes.settings.simulators import BoatSettings
 from sgp_ipp_ros.support import progress
 from sgp_ipp_ros.support.errors import InputError
+from sgp_ipp_ros.support.locks import FolderLocks
 from sgp_ipp_ros.survey.sequence import Phase, show
 from sgp_ipp_ros.vehicle.sim.links import LOOPBACK
 
@@ -39,10 +41,14 @@ def demo(folder: Path, arguments: dict[str, str]) -> float:
     profile = read_sections(Path(get_package_share_directory("sgp_ipp_ros"), "config", "sim.yaml"))
     wiring.refuse_unknown(list(arguments), list(wiring.described_arguments(profile)), "argument")
     configured = wiring.configure(profile, {}, arguments)
-    processes = wiring.processes(configured, fresh=True)
     domain = int(os.environ.get("ROS_DOMAIN_ID") or 1 + port % 100)
-    with (folder / LOG).open("w") as log, Crew(log, os.environ | {"ROS_DOMAIN_ID": str(domain)}) as crew:
+    with ExitStack() as stack:
+        locks = stack.enter_context(FolderLocks())
+        processes = wiring.processes(configured, fresh=True, locks=locks)
+        log = stack.enter_context((folder / LOG).open("w"))
+        crew = stack.enter_context(Crew(log, os.environ | {"ROS_DOMAIN_ID": str(domain)}))
         if shutil.which("ros2") and find_spec("launch_ros"):
+            locks.release()  # the launch takes its own
             words = [f"{name}:={value}" for name, value in arguments.items()]
             crew.start("ros2 launch", ["ros2", "launch", "sgp_ipp_ros", "sim.launch.py", "fresh:=false", *words])
         else:

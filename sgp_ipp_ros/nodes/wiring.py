@@ -4,10 +4,8 @@ import difflib
 from pathlib import Path
 from typing import NamedTuple
 
-import yaml
-
-from sgp_ipp_ros.formats.journal import Journal
-from sgp_ipp_ros.nodes.parameters import PARAMETERS, Sections, parameters_of, settings_of
+from sgp_ipp_ros.nodes import survey_folder
+from sgp_ipp_ros.nodes.parameters import Sections, settings_of
 from sgp_ipp_ros.nodes.settings.common import NodeSettings, SurveyFolder
 from sgp_ipp_ros.nodes.settings.fleet import FleetLaunchSettings
 from sgp_ipp_ros.nodes.settings.logger import LoggerSettings
@@ -16,8 +14,7 @@ from sgp_ipp_ros.nodes.settings.planner import PlannerSettings
 from sgp_ipp_ros.nodes.settings.player import PlayerSettings
 from sgp_ipp_ros.nodes.settings.simulators import BoatSettings, SitlSensorsSettings
 from sgp_ipp_ros.support.errors import InputError, blaming
-from sgp_ipp_ros.support.files import move_aside, write_text
-from sgp_ipp_ros.survey import sequence
+from sgp_ipp_ros.support.locks import FolderLocks
 
 UNSET = "none"  # a launch argument cannot be empty
 
@@ -73,39 +70,40 @@ def configure(profile: Sections, own: Sections, arguments: dict[str, str]) -> di
     return configured
 
 
-def processes(configured: dict[str, NodeSettings], fresh: bool) -> list[Process]:
-    """The nodes to run, with their folders made ready. In a fleet, each vehicle has a namespace and a folder."""
+def processes(configured: dict[str, NodeSettings], fresh: bool, locks: FolderLocks | None = None) -> list[Process]:
+    """The nodes to run, with their folders made ready. In a fleet, each vehicle has a namespace and a folder.
+
+    A folder that is in use is refused. To keep others out afterwards, give `locks`, and hold them while the nodes run.
+    """
+    if locks is None:
+        with FolderLocks() as brief_locks:
+            return processes(configured, fresh, brief_locks)
+
     fleet, planner = configured.get("fleet"), configured.get("planner")
     if not (isinstance(fleet, FleetLaunchSettings) and isinstance(planner, PlannerSettings)):
         if isinstance(planner, PlannerSettings) and planner.robots > 1:
             raise InputError("robots: this launch has one vehicle. Use fleet.launch.py.")
-        parameters = prepare(configured, fresh)
+        parameters = prepare(configured, fresh, locks)
         return [Process(node, "", parameters) for node in configured]
+
     vehicles = fleet.vehicles(planner, configured)
-    found = [Process("planner", "", prepare({"planner": planner}, fresh or fleet.simulated))]
+    folder = planner.output.resolve()
+    phase = survey_folder.claim(folder, fresh or fleet.simulated, locks)
+    found = [Process("planner", "", survey_folder.store_parameters(folder, phase, {"planner": planner}))]
     for name, own in vehicles.items():
-        parameters = prepare(own, fresh=False)
+        with blaming(folder / name):
+            locks.lock_folder(folder / name)
+        parameters = survey_folder.store_parameters(folder / name, phase, own)
         found += [Process(node, name, parameters) for node in own]
     return found
 
 
-def prepare(configured: dict[str, NodeSettings], fresh: bool) -> Path:
+def prepare(configured: dict[str, NodeSettings], fresh: bool, locks: FolderLocks | None = None) -> Path:
     """Make the survey's folder ready, and return its parameter file. An unfinished survey goes on, unless `fresh`."""
     folder, *others = {one.output for one in configured.values() if isinstance(one, SurveyFolder)}
     if others:
         raise InputError("output: the nodes name different folders. Give all the same one.")
     folder = folder.resolve()
-    with blaming(folder):
-        names = {file.name for file in folder.iterdir()} if folder.exists() else set()
-        if names and not names & {PARAMETERS, sequence.JOURNAL}:
-            raise InputError("the folder holds other files than a survey's. Set output to a new one.")
-        if fresh or _is_finished(folder):
-            move_aside(folder)
-    sections = {f"/**/{node}": {"ros__parameters": parameters_of(one)} for node, one in configured.items()}
-    write_text(folder / PARAMETERS, yaml.safe_dump(sections, sort_keys=False))
-    return folder / PARAMETERS
-
-
-def _is_finished(folder: Path) -> bool:
-    entry = Journal(folder / sequence.JOURNAL, sequence.Entry).load()
-    return entry is not None and entry.phase is sequence.Phase.DONE
+    with FolderLocks() as brief_locks:
+        phase = survey_folder.claim(folder, fresh, locks or brief_locks)
+        return survey_folder.store_parameters(folder, phase, configured)
