@@ -135,13 +135,14 @@ class Passage:
         # Cut corners save metres, but the path as commanded must keep the budget too.
         commanded_m = polyline.length(np.vstack([self._path[: reckoning.reached], here]))
         left_m = min(self._left_m, reckoning.route.budget_m - commanded_m)
+        wanted_end = self._path[-1]
         back, onward, bends = self._laid(here, first, left_m, rudder)
         whole = np.vstack([back[:-1], onward])
         self._adopt(whole, first)
         reckoning.refuge = reckoning.reached + int(np.argmax(self._is_ahead_at(back[-1])))
         reckoning.detours = [LatLon(*point) for point in self._frame.to_degrees(bends).tolist()]
         reckoning.reached += 1  # the new path starts where the vehicle is
-        return self._broken_promises(whole)
+        return self._broken_promises(whole, wanted_end)
 
     def turn_for_home(self) -> None:
         self.reckoning.cut_short = True
@@ -253,12 +254,15 @@ class Passage:
         """For each waypoint ahead, whether it is at that place."""
         return np.linalg.norm(self._path[self.reckoning.reached :] - place, axis=1) <= SAME_M
 
-    def _broken_promises(self, path: Array) -> list[str]:
+    def _broken_promises(self, path: Array, wanted_end: Array) -> list[str]:
         reckoning = self.reckoning
         broken = []
         over_m = reckoning.distance_m + polyline.length(path) - reckoning.route.budget_m
         if over_m >= 1 and not reckoning.cut_short:
             broken.append(f"the shortest safe way to the end is {over_m:,.0f} m over the budget.")
+        short_m = math.dist(path[-1], wanted_end)
+        if short_m > AT_START_M and (reckoning.route.must_finish or reckoning.cut_short):
+            broken.append(f"shallow water closes the end, so the path ends as near as it can, {short_m:.0f} m from it.")
         if self._detour.follows_trail_through_shoal(path):
             broken.append("the only way home leads through shallow water, so it follows the track that it came by.")
 
