@@ -1,5 +1,6 @@
 """A waypoint and its task as MAVLink's mission items, for files and for the autopilot alike."""
 
+import logging
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,9 @@ import numpy as np
 
 from sgp_ipp_ros.planning.result import Plan, Task
 
+log = logging.getLogger(__name__)
+
+MAX_ITEMS = 655  # that ArduPilot stores on most boards, with home as the first
 WAYPOINT, TAKEOFF, TURN_TO, SHOOT, AIM_GIMBAL = 16, 22, 115, 203, 1000
 NO_PLACE, ABOVE_HOME = 2, 3  # frames
 STRAIGHT_DOWN_DEG, YAW_FROM_NORTH = -90, 16
@@ -40,6 +44,15 @@ def items_of(plan: Plan) -> list[MissionItem]:
     waypoints = zip(plan.lat_lon.tolist(), plan.each_task, strict=True)
     items = [item for point, task in waypoints for item in items_at(point, task, plan.vehicle == "boat")]
     return [items[0]._replace(command=TAKEOFF)] * (plan.vehicle == "drone") + items
+
+
+def warn_if_too_long(plan: Plan) -> None:
+    count = 1 + len(items_of(plan))
+    if count > MAX_ITEMS:
+        log.warning(
+            f"The mission has {count:,} items, and most autopilots store {MAX_ITEMS}, so its upload may be refused. "
+            "Plan a shorter path, or fly it with the mission node, which uploads it in parts."
+        )
 
 
 def _heeded(heading_deg: int) -> float:

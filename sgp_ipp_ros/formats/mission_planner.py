@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from sgp_ipp_ros.formats import fence_items
-from sgp_ipp_ros.formats.mission_items import WAYPOINT, MissionItem, items_of
+from sgp_ipp_ros.formats.mission_items import WAYPOINT, MissionItem, items_of, warn_if_too_long
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.planning.result import Plan
@@ -28,6 +28,7 @@ def read_area(file: Path) -> Area:
 
 
 def write_path(file: Path, plan: Plan) -> None:
+    warn_if_too_long(plan)
     home = MissionItem(WAYPOINT, 0, 0, 0, *plan.lat_lon[0])  # ArduPilot overwrites item 0 with its own
     rows = [
         f"{index}\t{int(index == 0)}\t{item.frame}\t{item.command}\t{item.param1:.9g}\t{item.param2:g}\t0\t0\t"

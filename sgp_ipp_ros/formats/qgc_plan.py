@@ -5,12 +5,14 @@ import logging
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sgp_ipp_ros.formats.documents import expecting, pairs
-from sgp_ipp_ros.formats.mission_items import NO_PLACE, MissionItem, items_of
-from sgp_ipp_ros.geo.area import Area, circle_ring
+from sgp_ipp_ros.formats.mission_items import NO_PLACE, MissionItem, items_of, warn_if_too_long
+from sgp_ipp_ros.geo.area import Area, Zone
 from sgp_ipp_ros.geo.frame import LatLon
+from sgp_ipp_ros.planning.fencing import fence_for
 from sgp_ipp_ros.planning.result import Plan
-from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.support.files import read_json
 
@@ -25,10 +27,9 @@ def read_area(file: Path) -> Area:
     document = read_json(file)
     with expecting("a QGroundControl plan"):
         zones = _zones(document.get("geoFence") or {})
-        inclusions, exclusions = ([ring for inclusion, ring in zones if inclusion == kept] for kept in (True, False))
-        if not inclusions:
+        if not any(zone.inclusion for zone in zones):
             surveys = [item for item in document["mission"]["items"] if item.get("complexItemType") == "survey"]
-            inclusions = [pairs(survey["polygon"]) for survey in surveys[:1]]
+            zones += [Zone(True, pairs(survey["polygon"])) for survey in surveys[:1]]
             others = {item["complexItemType"] for item in document["mission"]["items"] if "complexItemType" in item}
             if others and not surveys:
                 raise InputError(
@@ -36,10 +37,11 @@ def read_area(file: Path) -> Area:
                 )
             if surveys:
                 log.warning(f"{file} has no inclusion fence, so its first survey polygon is the area.")
-    return Area.from_zones(inclusions, exclusions)
+    return Area.from_fence(zones)
 
 
 def write_path(file: Path, plan: Plan) -> None:
+    warn_if_too_long(plan)
     document = {
         "fileType": "Plan",
         "version": 1,
@@ -54,17 +56,17 @@ def write_path(file: Path, plan: Plan) -> None:
             "plannedHomePosition": [*plan.lat_lon[0].tolist(), 0],
             "items": [_item(*numbered) for numbered in enumerate(items_of(plan), 1)],
         },
-        "geoFence": {"version": 2, "circles": [], "polygons": _fence(plan)},
+        "geoFence": _geofence(fence_for(plan)),
         "rallyPoints": {"version": 2, "points": []},
     }
     file.write_text(json.dumps(document, indent=1) + "\n")
 
 
-def _zones(fence: dict[str, Any]) -> list[tuple[bool, Array]]:
-    zones = [(_inclusion(zone), pairs(zone["polygon"])) for zone in fence.get("polygons", [])]
+def _zones(fence: dict[str, Any]) -> list[Zone]:
+    zones = [Zone(_inclusion(zone), pairs(zone["polygon"])) for zone in fence.get("polygons", [])]
     for zone in fence.get("circles", []):
         centre, radius_m = LatLon.parse(zone["circle"]["center"][:2]), float(zone["circle"]["radius"])
-        zones.append((_inclusion(zone), circle_ring(centre, radius_m, _inclusion(zone))))
+        zones.append(Zone(_inclusion(zone), np.array([centre]), radius_m))
     return zones
 
 
@@ -87,10 +89,14 @@ def _item(number: int, item: MissionItem) -> dict[str, Any]:
     }
 
 
-def _fence(plan: Plan) -> list[dict[str, Any]]:
-    """The part of the area that holds the path, since ArduPilot wants a vehicle inside every inclusion."""
-    (rings,) = plan.area.part_near(plan.east_north[0]).polygons()
-    return [
-        {"version": 1, "inclusion": index == 0, "polygon": ring[:-1].round(10).tolist()}
-        for index, ring in enumerate(rings)
-    ]
+def _geofence(zones: list[Zone]) -> dict[str, Any]:
+    circles = []
+    polygons = []
+    for zone in zones:
+        points = zone.points.round(10).tolist()
+        header = {"version": 1, "inclusion": zone.inclusion}
+        if zone.is_circle:
+            circles.append(header | {"circle": {"center": points[0], "radius": zone.radius_m}})
+        else:
+            polygons.append(header | {"polygon": points})
+    return {"version": 2, "circles": circles, "polygons": polygons}

@@ -2,7 +2,8 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -21,6 +22,25 @@ CIRCLE_SIDES = 64
 STRAIGHT_EDGE_DEG = 0.003  # shorter edges bow by millimetres
 
 
+class Zone(NamedTuple):
+    """A polygon or a circle of a fence, to stay inside or to keep out of."""
+
+    inclusion: bool
+    points: Array
+    """(lat, lon) rows: a polygon's vertices, or a circle's centre."""
+    radius_m: float | None = None
+
+    @property
+    def is_circle(self) -> bool:
+        return self.radius_m is not None
+
+    @property
+    def ring(self) -> Array:
+        if self.radius_m is None:
+            return self.points
+        return circle_ring(LatLon(*self.points[0]), self.radius_m, self.inclusion)
+
+
 @dataclass(frozen=True)
 class Area:
     """Water, as a polygon or several with holes, in the metres of `frame`."""
@@ -31,6 +51,8 @@ class Area:
     """The area as it was drawn, if shoals or the autopilot's fence have left only this much of it."""
     working: shapely.Geometry | None = field(default=None, compare=False, repr=False)
     """Where paths may stop, if the rest of the water is only to be passed through on the way to or from there."""
+    zones: tuple[Zone, ...] = field(default=(), compare=False, repr=False)
+    """The fence that it was read from, kept so that circles can be written as circles again."""
 
     @classmethod
     def from_polygons(cls, polygons: Sequence[Sequence[ArrayLike]]) -> "Area":
@@ -58,6 +80,14 @@ class Area:
         return cls._project(inside - shapely.union_all(shapes[len(inclusions) :]))
 
     @classmethod
+    def from_fence(cls, zones: Sequence[Zone]) -> "Area":
+        """As `from_zones`, with circles too."""
+        inclusions = [zone.ring for zone in zones if zone.inclusion]
+        exclusions = [zone.ring for zone in zones if not zone.inclusion]
+        area = cls.from_zones(inclusions, exclusions)
+        return replace(area, zones=tuple(zones)) if any(zone.is_circle for zone in zones) else area
+
+    @classmethod
     def _project(cls, lon_lat: shapely.Geometry) -> "Area":
         if lon_lat.area == 0:
             raise InputError("no water is left between the shore and the exclusions. Check the polygons.")
@@ -83,10 +113,11 @@ class Area:
         return bool(shapely.intersects_xy(self.water, *point))
 
     def in_frame(self, frame: LocalFrame) -> "Area":
-        return Area(frame, shapely.transform(self.water, lambda points: frame.to_metres(self.frame.to_degrees(points))))
+        water = shapely.transform(self.water, lambda points: frame.to_metres(self.frame.to_degrees(points)))
+        return Area(frame, water, zones=self.zones)
 
     def part_near(self, point: Array) -> "Area":
-        return Area(self.frame, min(polygons_of(self.water), key=shapely.Point(point).distance))
+        return Area(self.frame, min(polygons_of(self.water), key=shapely.Point(point).distance), zones=self.zones)
 
     def polygons(self) -> list[list[Array]]:
         """What `from_polygons` takes."""

@@ -10,8 +10,9 @@ import shapely
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.fence import Fence
 from sgp_ipp_ros.planning.course import Course
+from sgp_ipp_ros.planning.fencing import plan_inside_fence
 from sgp_ipp_ros.planning.poses import PLACE
-from sgp_ipp_ros.planning.result import Plan
+from sgp_ipp_ros.planning.result import Fleet, Plan
 from sgp_ipp_ros.planning.settings import LawnmowerSettings
 from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.support.errors import InputError
@@ -128,6 +129,17 @@ def lawnmower(area: Area, settings: LawnmowerSettings, offset: float = 0.5) -> P
 
     The first lane is `offset` spacings from the edge.
     """
+
+    def planned(water: Area) -> Fleet:
+        return Fleet.of(lanes_in(water, settings, offset))
+
+    named = [place for place in (settings.start, settings.end) if isinstance(place, tuple)]
+    docks = area.frame.to_metres(np.reshape(named, (-1, 2)))
+    return plan_inside_fence(planned, area, settings.margin_m, docks)[0]
+
+
+def lanes_in(area: Area, settings: LawnmowerSettings, offset: float = 0.5) -> Plan:
+    """As `lawnmower`, in the area as it is, whether or not that fits the autopilot's fence."""
     if settings.spacing_m is None and settings.limit_m is None:
         raise InputError("a lawnmower needs a spacing or a budget. Give --spacing or --budget.")
     start = None if settings.start is None else area.frame.to_metres(settings.start)

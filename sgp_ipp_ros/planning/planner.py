@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.gp.learning import NothingToLearnError
@@ -11,6 +12,7 @@ from sgp_ipp_ros.mapping.observations import Observations
 from sgp_ipp_ros.planning import informative
 from sgp_ipp_ros.planning.baselines import methods as baselines
 from sgp_ipp_ros.planning.deep_water import DeepWater, fixed_points
+from sgp_ipp_ros.planning.fencing import plan_inside_fence
 from sgp_ipp_ros.planning.forecast import Forecast
 from sgp_ipp_ros.planning.result import Fleet, Plan
 from sgp_ipp_ros.planning.settings import OUR_METHOD, PlanSettings
@@ -33,16 +35,16 @@ def plan(area: Area, settings: PlanSettings, pilot: Soundings | None = None, mod
 def plan_fleet(area: Area, settings: PlanSettings, pilot: Soundings | None = None, model: Model | None = None) -> Fleet:
     """As `plan`, for `settings.robots` vehicles whose paths are optimised together."""
     pilot = Soundings.of([]) if pilot is None else pilot
+    track = area.frame.to_metres(pilot.lat_lon)
 
     def planned(water: Area, asked: PlanSettings) -> Fleet:
-        if asked.target_sigma_m:
-            return _budgeting(water, asked, pilot, model).shortest()
-        return (informative if asked.method == OUR_METHOD else baselines).plan_fleet(water, asked, pilot, model)
+        planner = partial(_plan_in, settings=asked, pilot=pilot, model=model)
+        pilot_end = track[-1] if len(track) else None
+        return plan_inside_fence(planner, water, asked.margin_m, fixed_points(water, asked), pilot_end)
 
     deep = _deep_water(area, settings, pilot, model)
     fleet = deep.plan(planned) if deep else planned(area, settings)
     zones = deep.closed if deep else None
-    track = area.frame.to_metres(pilot.lat_lon)
     return replace(fleet, plans=tuple(replace(path, area=area, shoals=zones, pilot=track) for path in fleet))
 
 
@@ -55,6 +57,12 @@ def tradeoff(area: Area, settings: PlanSettings, budget_m: float, pilot: Soundin
     if deep:
         return _budgeting(deep.reachable(), deep.settings, pilot, model).curve(budget_m)
     return _budgeting(area, settings, pilot, model).curve(budget_m)
+
+
+def _plan_in(area: Area, settings: PlanSettings, pilot: Soundings, model: Model | None) -> Fleet:
+    if settings.target_sigma_m:
+        return _budgeting(area, settings, pilot, model).shortest()
+    return (informative if settings.method == OUR_METHOD else baselines).plan_fleet(area, settings, pilot, model)
 
 
 def _budgeting(area: Area, settings: PlanSettings, pilot: Soundings, model: Model | None) -> Budgeting:

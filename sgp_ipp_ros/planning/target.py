@@ -13,7 +13,7 @@ from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.planning import informative
 from sgp_ipp_ros.planning.course import BudgetError
 from sgp_ipp_ros.planning.forecast import Forecast
-from sgp_ipp_ros.planning.lawnmower import lawnmower
+from sgp_ipp_ros.planning.lawnmower import lanes_in
 from sgp_ipp_ros.planning.poses import PLACE
 from sgp_ipp_ros.planning.result import Fleet, Plan
 from sgp_ipp_ros.planning.settings import MAX_BUDGET_M, LawnmowerSettings, PathSettings, PlanSettings
@@ -129,7 +129,7 @@ class Budgeting:
         for index, start in enumerate(self._direct()):
             shared = {name: getattr(settings.of_vehicle(index), name) for name in PathSettings.model_fields}
             lanes = LawnmowerSettings(**shared | {"start": start.lat_lon[0]})
-            plans.append(replace(lawnmower(self.area, lanes, (index + 0.5) / settings.robots), model=self.model))
+            plans.append(replace(lanes_in(self.area, lanes, (index + 0.5) / settings.robots), model=self.model))
         return Fleet(tuple(plans))
 
     def _direct(self) -> Fleet:

@@ -1,15 +1,20 @@
 """The fence on the autopilot: reading it, replacing it, and making sure that it is not in the way."""
 
+import logging
+
 import shapely
 
 from sgp_ipp_ros.formats import fence_items
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.fence import Fence
-from sgp_ipp_ros.geo.shapes import polygons_of, simplify_inwards
+from sgp_ipp_ros.geo.geofence import MAX_VERTICES, largest_fence
+from sgp_ipp_ros.geo.shapes import polygons_of
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.vehicle.autopilot import Autopilot, Command, Frame, Item, LinkError, Store, same_items
 
-MAX_VERTICES = 70
+log = logging.getLogger(__name__)
+
+NOTABLE_LOSS = 0.02  # of the water
 CLEARANCE_M = 2.0  # nearer than this to its fence, ArduPilot crawls or turns for home
 CIRCLE_TYPE, POLYGON_TYPE = 2, 4  # bits of FENCE_TYPE
 
@@ -19,24 +24,24 @@ def area_of(items: list[Item]) -> Area:
 
 
 def items_of(area: Area) -> list[Item]:
-    """The area's largest part, simplified inwards until the autopilot has room for it."""
-
-    def fits(shape: shapely.Geometry) -> bool:
-        return all(
-            len(shapely.get_coordinates(part)) - len(part.interiors) - 1 <= MAX_VERTICES
-            for part in polygons_of(shape)[:1]
-        )
-
-    parts = polygons_of(simplify_inwards(area.water, fits))
-    if not parts:
+    """The area's largest part, simplified inwards until the autopilot has room for it. Circles stay circles."""
+    zones = largest_fence(_largest_part(area))
+    if zones is None:
         raise InputError(f"no fence of {MAX_VERTICES} vertices fits in the area. Draw a simpler one.")
-    (rings,) = Area(area.frame, parts[0]).polygons()
-    kinds = [fence_items.INCLUSION_VERTEX, *[fence_items.EXCLUSION_VERTEX] * (len(rings) - 1)]
     return [
-        Item.at(kind, Frame.GLOBAL, lat_deg, lon_deg, 0, len(ring) - 1)
-        for kind, ring in zip(kinds, rings, strict=True)
-        for lat_deg, lon_deg in ring[:-1]
+        Item.at(command, Frame.GLOBAL, *position, 0, size) for command, size, position in fence_items.items_of(zones)
     ]
+
+
+def loss_warning(drawn: Area, fenced: Area) -> str | None:
+    """What to tell the operator if the fence gives up much of the drawn area's largest part."""
+    loss = 1 - fenced.water.area / _largest_part(drawn).water.area
+    if loss < NOTABLE_LOSS:
+        return None
+    return (
+        f"The autopilot's fence holds {MAX_VERTICES} vertices, so {loss:.0%} of the water is left out of the survey. "
+        "Draw a simpler area, or survey it in parts."
+    )
 
 
 def download(autopilot: Autopilot) -> Area:
@@ -60,7 +65,11 @@ def upload(autopilot: Autopilot, area: Area, replace: bool) -> Area:
             raise LinkError("the fence read back differs from the one sent")
     if not autopilot.command(Command.ENABLE_FENCE, 1):
         raise InputError("the autopilot refuses to enable the fence. Set FENCE_TYPE to 4.")
-    return area_of(items)
+    fenced = area_of(items)
+    warning = loss_warning(area, fenced)
+    if warning:
+        log.warning(warning)
+    return fenced
 
 
 def require_clear(autopilot: Autopilot, fence: Fence) -> None:
@@ -81,3 +90,7 @@ def require_clear(autopilot: Autopilot, fence: Fence) -> None:
         outline = items_of(Area(frame, fence.area.water.buffer(100).envelope))
         if not area_of(items + outline).in_frame(frame).water.covers(needed):
             raise InputError("the autopilot's fence cuts the area. Replace it, or survey it by leaving area unset.")
+
+
+def _largest_part(area: Area) -> Area:
+    return Area(area.frame, polygons_of(area.water)[0], zones=area.zones)
