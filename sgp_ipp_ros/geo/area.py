@@ -52,7 +52,7 @@ class Area:
     working: shapely.Geometry | None = field(default=None, compare=False, repr=False)
     """Where paths may stop, if the rest of the water is only to be passed through on the way to or from there."""
     zones: tuple[Zone, ...] = field(default=(), compare=False, repr=False)
-    """The fence that it was read from, kept so that circles can be written as circles again."""
+    """The fence that it was read from or fitted as, kept so that circles can be written as circles again."""
 
     @classmethod
     def from_polygons(cls, polygons: Sequence[Sequence[ArrayLike]]) -> "Area":

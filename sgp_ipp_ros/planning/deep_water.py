@@ -15,6 +15,7 @@ from sgp_ipp_ros.geo.shapes import nearest_points, polygons_of
 from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.planning import encounters
 from sgp_ipp_ros.planning.access import Access, basins
+from sgp_ipp_ros.planning.deconfliction import keep_apart
 from sgp_ipp_ros.planning.result import Fleet, Plan
 from sgp_ipp_ros.planning.settings import PlanSettings
 from sgp_ipp_ros.planning.shoals import Shoals
@@ -143,7 +144,7 @@ class DeepWater:
         if sigma_m and sigma_m > (self.settings.target_sigma_m or 0):
             log.warning(f"The target is out of reach. About the best is a sigma of {sigma_m:.3g}.")
         order = range(self.settings.robots)
-        in_order = tuple(plans[vehicle] for vehicle in order)
+        in_order = keep_apart([plans[vehicle] for vehicle in order], self.settings)
         found = encounters.encounters(in_order, self.settings.separation_m)
         encounters.warn_of(found, in_order)
         return Fleet(in_order, found, sigma_m), [accesses[vehicle] for vehicle in order]

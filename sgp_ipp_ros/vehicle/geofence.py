@@ -2,6 +2,7 @@
 
 import logging
 
+import numpy as np
 import shapely
 
 from sgp_ipp_ros.formats import fence_items
@@ -28,9 +29,11 @@ def items_of(area: Area) -> list[Item]:
     zones = largest_fence(_largest_part(area))
     if zones is None:
         raise InputError(f"no fence of {MAX_VERTICES} vertices fits in the area. Draw a simpler one.")
-    return [
-        Item.at(command, Frame.GLOBAL, *position, 0, size) for command, size, position in fence_items.items_of(zones)
-    ]
+    items = []
+    for command, size, position in fence_items.items_of(zones):
+        stored_size = float(np.float32(size))  # as a radius will be read back
+        items.append(Item.at(command, Frame.GLOBAL, *position, 0, stored_size))
+    return items
 
 
 def loss_warning(drawn: Area, fenced: Area) -> str | None:
