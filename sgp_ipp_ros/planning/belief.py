@@ -1,5 +1,6 @@
 """What a survey has learned so far, in a summary that does not grow with it."""
 
+import copy
 from contextlib import suppress
 
 import numpy as np
@@ -27,9 +28,19 @@ class Belief:
         self._is_fixed, self._is_stale, self._quantity = model is not None, False, DEPTH
         self._is_timed = settings.is_timed or bool(model and model.timescale_s)
         self._cells = Cells(lane_spacing_m(area.water, length_m) / CELLS_PER_SPACING, MAX_CELLS, 2 + self._is_timed)
+        self._lasting_cells = self._cells
 
     def add(self, soundings: Soundings) -> None:
-        """Only those that are new."""
+        """Only those that are new. Provisional soundings are forgotten."""
+        self._cells = self._lasting_cells
+        self._count(soundings)
+
+    def set_provisional(self, soundings: Soundings) -> None:
+        """Count soundings that may yet prove false, in place of those given so before."""
+        self._cells = copy.deepcopy(self._lasting_cells)
+        self._count(soundings)
+
+    def _count(self, soundings: Soundings) -> None:
         if not len(soundings):
             return
         # In a field that changes, a later visit to a place is another cell.
