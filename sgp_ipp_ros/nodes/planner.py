@@ -10,6 +10,7 @@ from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.nodes.base import LATCHED, Health, SurveyNode, log, run
 from sgp_ipp_ros.nodes.contact import Contact
 from sgp_ipp_ros.nodes.display import Display
+from sgp_ipp_ros.nodes.fleet_control import FleetControl
 from sgp_ipp_ros.nodes.planner_services import PlannerServices
 from sgp_ipp_ros.nodes.settings.planner import PlannerSettings
 from sgp_ipp_ros.support.errors import InputError
@@ -17,6 +18,7 @@ from sgp_ipp_ros.survey.sequence import Reports, Survey
 
 POLL_S, RETRY_S = 0.1, 5.0
 NICENESS = 10
+NEWS_S = 2.0  # between readings of what the bag has gained
 DRAWING_SHARE = 0.1  # of the time, at most, goes into live maps
 
 
@@ -30,10 +32,11 @@ class Planner(SurveyNode[PlannerSettings]):
         self._display = Display(self, settings.vehicle_names)
         self._phase = self.create_publisher(String, "phase", LATCHED)
         PlannerServices(self, self._survey, lambda: self._area)
+        FleetControl(self, self._survey, self._contacts, lambda: self._area)
         self.work(self._lead)
 
     def health(self) -> Health:
-        entry, count = self._survey.entry, sum(len(contact.heard) for contact in self._contacts)
+        entry, count = self._survey.entry, sum(contact.samples.heard_count for contact in self._contacts)
         out = [contact.name for contact, member in zip(self._contacts, entry.members, strict=False) if member.out]
         warning = "" if self._area or self.settings.map_only else "waiting for the mission node's area"
         warning = warning or (f"{', '.join(out)} dropped out" if any(out) else "")
@@ -44,26 +47,35 @@ class Planner(SurveyNode[PlannerSettings]):
     def _area(self) -> Area | None:
         return next((contact.area for contact in self._contacts if contact.area), None)
 
-    def _catch_up(self) -> None:
-        for contact in self._contacts:
-            contact.catch_up()
-
     def _lead(self) -> None:
         os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), max(NICENESS, os.getpriority(os.PRIO_PROCESS, 0)))
-        self._catch_up()
         announced, draw_s = None, 0.0
+        news_s = 0.0
         while not self.stopping.wait(POLL_S):
             area, reports, entry = self._area, [contact.progress for contact in self._contacts], self._survey.entry
+            self._survey.journal.retry()
+            if time.monotonic() >= news_s:
+                self._catch_up(area)
+                news_s = time.monotonic() + NEWS_S
             if not any(reports) or (area is None and self.settings.flies):
                 continue
             if (area, entry) != announced:
                 announced, draw_s = (area, entry), max(draw_s, time.monotonic() + 1)
                 self._announce(area)
+            for contact, member in zip(self._contacts, entry.members, strict=False):
+                contact.follow_up(member.wanted)
+            self._survey.met = [contact.met for contact in self._contacts if contact.met]
             if self._survey.is_due(*reports):
                 self._advance(area, reports)
             elif area and self.settings.map_period_s and (began_s := time.monotonic()) >= draw_s:
-                self._display.show_map(area, self._survey.soundings, entry.model)
+                self._display.show_map(area, self._survey.live_soundings, entry.model)
                 draw_s = began_s + max(self.settings.map_period_s, (time.monotonic() - began_s) / DRAWING_SHARE)
+
+    def _catch_up(self, area: Area | None) -> None:
+        try:
+            self._survey.catch_up(area)
+        except InputError as error:  # such as water levels that end before the survey does
+            self.get_logger().warning(f"Some samples are left out of the live map: {error}", throttle_duration_sec=60)
 
     def _announce(self, area: Area | None) -> None:
         entry = self._survey.entry
@@ -76,16 +88,20 @@ class Planner(SurveyNode[PlannerSettings]):
         log.info(f"Phase: {entry.phase.value}.")
 
     def _advance(self, area: Area | None, reports: Reports) -> None:
+        known = self._survey.shoals
         try:
-            if self._survey.needs_soundings:
-                self._catch_up()
-            known, self._survey.met = self._survey.shoals, [contact.met for contact in self._contacts if contact.met]
             self._survey.advance(area, *reports)
-            for contact in self._contacts if self._survey.shoals != known else ():
-                contact.warn_of(self._survey.shoals)
             self._trouble = ""
         except InputError as error:
             self._trouble = str(error)
+        if self._survey.shoals != known:
+            for contact in self._contacts:
+                contact.warn_of(self._survey.shoals)
+        for text in self._survey.take_alerts():
+            if text != self._trouble:  # which goes out with the diagnostics
+                for publisher in self.alerts:
+                    publisher.publish(String(data=text))
+        if self._trouble:
             self.stopping.wait(RETRY_S)
 
 

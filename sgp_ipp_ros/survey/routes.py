@@ -1,6 +1,7 @@
 """From plans to the routes that vehicles fly, and from a route under way to what is left of it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,12 @@ from sgp_ipp_ros.planning.poses import padded
 from sgp_ipp_ros.planning.result import Plan, Task
 from sgp_ipp_ros.planning.settings import MAX_BUDGET_M, PathSettings
 from sgp_ipp_ros.support.arrays import Array
-from sgp_ipp_ros.vehicle.route import Progress, Route
+from sgp_ipp_ros.vehicle.reckoning import SAME_DEG
+from sgp_ipp_ros.vehicle.route import HOMEWARD, Progress, Route
 
 UNBUDGETED_SLACK = 1.1  # room to rejoin a path that has no budget of its own
 LEAST_LEFT_M = 10.0
 FITTED_SLACK = 1.02
-HOMEWARD = "homeward"
 
 
 def route_of_plan(number: int, name: str, path: Plan, settings: PathSettings, home: LatLon) -> Route:
@@ -41,6 +42,12 @@ def fitted_budget_m(path: Plan, cap_m: float | None) -> float:
     return min(FITTED_SLACK * path.spent_m + LEAST_LEFT_M / 2, cap_m or math.inf, MAX_BUDGET_M)
 
 
+def level_tasks(route: Route, count: int) -> list[Task]:
+    """For so many waypoints that continue a route at the top of its heights."""
+    top_m = max((task.up_m for task in route.tasks if task.up_m is not None), default=None)
+    return [Task(top_m)] * count if route.tasks else []
+
+
 class Junction(NamedTuple):
     """A waypoint ahead, from which a route may go on in another way."""
 
@@ -54,6 +61,8 @@ class Junction(NamedTuple):
     before: Array
     """The way there from the vehicle, in the area's metres."""
     after: Array
+    waypoints: Sequence[LatLon] = ()
+    """Those of `after`, as the vehicle holds them."""
 
     def continued(self, path: Plan) -> Route:
         route = self.route
@@ -66,14 +75,12 @@ class Junction(NamedTuple):
         kept = 1 + self.route.must_finish
         passed, after = self.after[: len(self.after) - kept + 1], self.after[-kept:]
         along_m, before = polyline.length(passed), np.vstack([self.before, passed[1:]])
-        return Junction(
-            self.route, self.route.waypoints[-kept], kept, self.flown_m + along_m, self.left_m - along_m, before, after
-        )
+        position = (self.waypoints or self.route.waypoints)[-kept]
+        return Junction(self.route, position, kept, self.flown_m + along_m, self.left_m - along_m, before, after)
 
     def ended(self, level: Plan) -> Route:
         """By the shortest way, at the top of the heights flown so far."""
-        top_m = max((task.up_m for task in self.route.tasks if task.up_m is not None), default=None)
-        tasks = [Task(top_m)] * len(level.lat_lon) if self.route.tasks else []
+        tasks = level_tasks(self.route, len(level.lat_lon))
         return self.continued(level).model_copy(update={"name": HOMEWARD, "tasks": tasks})
 
 
@@ -88,10 +95,47 @@ def junction(area: Area, route: Route, progress: Progress, lead_m: float, legs: 
     before, after, spare_m = ahead[: index + 2], ahead[index + 1 :], route.budget_m - progress.distance_m - along_m[-1]
     left_m = math.floor(100 * (legs.cost(padded(after))[0] + spare_m)) / 100
     flown_m = progress.distance_m + along_m[index]
-    found = Junction(route, waypoints[index], len(waypoints) - index, flown_m, left_m, before, after)
+    found = Junction(route, waypoints[index], len(waypoints) - index, flown_m, left_m, before, after, waypoints[index:])
     return found if left_m > LEAST_LEFT_M else None
 
 
+def junction_at_end(area: Area, route: Route, progress: Progress) -> Junction | None:
+    """Where a vehicle has ended its route, if it says where that is."""
+    commanded = commanded_route(progress)
+    if commanded is None or progress.position is None:
+        return None
+    end = commanded.waypoints[-1]
+    before = area.frame.to_metres([progress.position, end])
+    flown_m = progress.distance_m + polyline.length(before)
+    return Junction(route, end, 0, flown_m, route.budget_m - flown_m, before, before[[1, 1]])
+
+
 def waypoints_left(route: Route, progress: Progress) -> list[LatLon]:
-    count = progress.total - progress.reached if progress.route == route.number else 0
+    """With the vehicle's own detours. If it does not report those, it is taken to have made none."""
+    if progress.route != route.number:
+        return []
+    commanded = commanded_route(progress)
+    if commanded:
+        return commanded.waypoints[progress.reached :]
+    count = progress.total - progress.reached
     return route.waypoints[max(len(route.waypoints) - count, 0) :]
+
+
+def spare_m(area: Area, route: Route, progress: Progress) -> float:
+    """What will be left of the route's budget at its end."""
+    if progress.position is None or progress.route != route.number:
+        return 0.0
+    ahead = area.frame.to_metres([progress.position, *waypoints_left(route, progress)])
+    return route.budget_m - progress.distance_m - polyline.length(ahead)
+
+
+def commanded_route(progress: Progress) -> Route | None:
+    """The route as the vehicle holds it. It comes on a topic of its own, so it may be of another moment."""
+    commanded = progress.commanded
+    if commanded and commanded.number == progress.route and len(commanded.waypoints) == progress.total:
+        return commanded
+    return None
+
+
+def is_among(waypoint: LatLon, waypoints: Sequence[LatLon]) -> bool:
+    return any(math.dist(waypoint, other) < SAME_DEG for other in waypoints)
