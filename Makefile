@@ -51,7 +51,8 @@ setup: .venv/colcon/built
 	touch $@
 
 # From a copy, because CMake refuses numpy's headers while they lie inside the source folder.
-.venv/colcon/built: .venv/installed CMakeLists.txt package.xml $(wildcard msg/* srv/* launch/*.py config/*.* config/*/* resource/* scripts/*)
+.venv/colcon/built: .venv/installed CMakeLists.txt package.xml $(wildcard msg/* srv/* launch/*.py config/*.* config/*/* resource/* scripts/* \
+		sgp_ipp_ros/nodes/launch*.py sgp_ipp_ros/nodes/environment.py sgp_ipp_ros/nodes/wiring.py)
 	rm -rf .venv/colcon/source && mkdir -p .venv/colcon/source
 	cp -a CMakeLists.txt package.xml config launch msg resource scripts sgp_ipp_ros srv .venv/colcon/source
 	. .venv/bin/activate && $(WHEELS_ENV) colcon --log-base .venv/colcon/log build --paths .venv/colcon/source \

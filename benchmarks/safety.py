@@ -168,7 +168,8 @@ def report(verdicts: list[Verdict]) -> None:
     print(f"with each trait: {dict(Counter(trait for verdict in verdicts for trait in verdict.traits))}")
     left = [verdict.battery_percent for verdict in home if "low battery" in verdict.traits]
     if left:
-        print(f"battery at home, for a reserve of {RESERVE_PERCENT}%: least {min(left):.0f}%, median {np.median(left):.0f}%")
+        print(f"battery at home, for a reserve of {RESERVE_PERCENT}%: ", end="")
+        print(f"least {min(left):.0f}%, median {np.median(left):.0f}%")
 
 
 def main() -> None:

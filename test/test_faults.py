@@ -128,10 +128,16 @@ def test_it_does_not_start_against_a_failsafe(boat):
     assert boat.telemetry.mode == RTL
 
 
-def test_a_journal_of_another_area_is_not_flown(boat):
+def test_a_journal_of_another_area_stops_the_boat_until_its_own_is_given(boat):
     boat.start().fly(route(LOOP), past_m=10)
     boat.site = Site(shapely.box(0, 0, 60, 30))
     boat.start().until("fresh:=true")
+    boat.idle(60)
+    assert boat.telemetry.mode == LOITER
+    assert boat.place.x < 30
+    assert "not in this area" in boat.alerts
+    boat.site = POND
+    boat.start().until(lambda: boat.flight.progress.finished)
 
 
 def test_a_restart_keeps_yielding_to_the_operator(boat):

@@ -159,6 +159,7 @@ class Outing:
         """Also restarts: only the folder is kept."""
         settings = FlightSettings(**{"arm": True, "rate_hz": 5} | settings)
         self.rig = Rig(self.link, settings, self.site.area if area else None, self.folder)
+        self._alerts = []
         self.autopilot, self.telemetry, self.flight = self.rig.autopilot, self.rig.autopilot.telemetry, self.rig.flight
         return self
 
@@ -199,6 +200,22 @@ class Outing:
     def line(self, since=0):
         """The true track."""
         return shapely.LineString(self.site.metres(self.vehicle.frame.to_degrees(self.track[since:])))
+
+    @property
+    def alerts(self):
+        """All of this flight's so far, as one text."""
+        self._alerts += self.flight.alerts.take_unread()
+        return "\n".join(self._alerts)
+
+    def missions(self):
+        """The waypoints of each upload, in the site's metres."""
+        uploads = []
+        for item in self.said("MISSION_ITEM_INT"):
+            if item.mission_type == 0 and item.seq == 0:
+                uploads.append({})
+            elif item.mission_type == 0 and item.command == 16:
+                uploads[-1][item.seq] = item.x / 1e7, item.y / 1e7
+        return [self.site.metres(list(upload.values())) for upload in uploads if upload]
 
     def said(self, kind):
         return [message for message in Wire(0, 0, None).parse(b"".join(self.link.sent)) if message.get_type() == kind]

@@ -19,6 +19,7 @@ class Craft:
         if settings.turn_radius_m:
             self.motion = turning = Turning(self.motion, fence, settings.turn_radius_m)
             self.room = turning.room
+        self.room = fence.working_part(self.room)
         if isinstance(settings, HeightSettings) and settings.vehicle != "boat":
             self.motion = self.climbing = Climbing(
                 self.motion, settings, terrain if settings.vehicle == "submarine" else None

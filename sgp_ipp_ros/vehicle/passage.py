@@ -13,6 +13,7 @@ from sgp_ipp_ros.geo.frame import DECIMALS, LatLon
 from sgp_ipp_ros.planning.course import BudgetError, Course
 from sgp_ipp_ros.planning.result import Task
 from sgp_ipp_ros.support.arrays import Array, Mask
+from sgp_ipp_ros.support.errors import UnsafePathError
 from sgp_ipp_ros.vehicle import tasks
 from sgp_ipp_ros.vehicle.detour import SAME_M, Detour, track_of
 from sgp_ipp_ros.vehicle.lookout import Lookout
@@ -20,6 +21,7 @@ from sgp_ipp_ros.vehicle.reckoning import Reckoning
 from sgp_ipp_ros.vehicle.route import State
 from sgp_ipp_ros.vehicle.turns import Turns
 
+ARRIVED_M = 8.0  # a loitering boat drifts, and one that meets its fence stops short
 STRIDE_M = 2.0  # shorter steps would add up the GPS's noise
 UNCOUNTED = 0.007  # of the distance, lost where a stride cuts a corner
 BLIND_M = 10.0  # a longer step was not watched, and went by the waypoints passed meanwhile
@@ -52,12 +54,24 @@ class Passage:
         self._detour = Detour(self.fence, self._metres(reckoning.route.home), lookout)
         self._path = self._metres(reckoning.path)
         self._reached_when_seen, self._rejoined_at_m = reckoning.reached, 0.0
-        self.fence.check(self._metres(reckoning.route.waypoints), reckoning.route.budget_m)
-        self.fence.gate(self._metres(reckoning.route.home), "home")
+        if not self.fence.is_afloat(*self._metres(reckoning.route.waypoints)):
+            raise UnsafePathError("the path leaves the area, and is withheld. Plan it again.")
 
     @property
     def finished(self) -> bool:
         return self.reckoning.reached == len(self._path)
+
+    def check(self) -> None:
+        """Refuse the route unless it keeps its margin and its budget, and its home can be reached."""
+        route = self.reckoning.route
+        self.fence.check(self._metres(route.waypoints), route.budget_m)
+        self.fence.gate(self._metres(route.home), "home")
+
+    def check_stored(self) -> None:
+        """Refuse a journal's route unless it keeps its margin here. Its legs at docks passed when it was taken."""
+        inner = self._metres(self.reckoning.route.waypoints[1:-1])
+        if len(inner) > 1:
+            self.fence.check(inner, math.inf)
 
     def to_waypoint_m(self, position: LatLon, index: int) -> float:
         return math.dist(self._metres(position), self._path[index])

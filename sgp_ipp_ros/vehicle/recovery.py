@@ -17,6 +17,12 @@ LEAST_MATCHED = 0.5  # of the mission's waypoints. The others may be the flight'
 AT_START_M = 8.0  # a vehicle this near to the start of a survey's first route has not begun it
 
 
+class Found(NamedTuple):
+    reckoning: Reckoning
+    is_certain: bool
+    """Whether the autopilot's mission showed it. Otherwise it is a guess from the vehicle's position."""
+
+
 @dataclass
 class Start:
     """How the flight found things when it started."""
@@ -37,30 +43,23 @@ class Start:
         """Whether the journal may have gone missing under way, which looks much like a new survey."""
         return self.was_armed and not self.has_journal
 
-
-class Found(NamedTuple):
-    reckoning: Reckoning
-    is_certain: bool
-    """Whether the autopilot's mission showed it. Otherwise it is a guess from the vehicle's position."""
-
-
-def find(
-    route: Route, mission: list[Item], telemetry: Telemetry, frame: LocalFrame, start: Start, was_lost: bool
-) -> Found | None:
-    """The vehicle's place on the route, or None if it has yet to begin the route."""
-    position = telemetry.position
-    if position is None:
+    def find(
+        self, route: Route, mission: list[Item], telemetry: Telemetry, frame: LocalFrame, was_lost: bool
+    ) -> Found | None:
+        """The vehicle's place on the route, or None if it has yet to begin the route."""
+        position = telemetry.position
+        if position is None:
+            return None
+        is_at_start = math.dist(*frame.to_metres([position, route.waypoints[0]])) <= AT_START_M
+        if is_at_start and route.number == 1 and not was_lost:
+            return None  # the mission may be left from an earlier survey with the same plan
+        index = _next_waypoint(route, mission, telemetry.current_item, frame)
+        if index is not None:
+            return Found(_reckoning_at(route, index, position, frame), is_certain=True)
+        if was_lost or route.continues or (self.was_flying and not is_at_start):
+            index = _nearest_waypoint(route, position, frame)
+            return Found(_reckoning_at(route, index, position, frame), is_certain=False)
         return None
-    is_at_start = math.dist(*frame.to_metres([position, route.waypoints[0]])) <= AT_START_M
-    if is_at_start and route.number == 1 and not was_lost:
-        return None  # the mission may be left from an earlier survey with the same plan
-    index = _next_waypoint(route, mission, telemetry.current_item, frame)
-    if index is not None:
-        return Found(_reckoning_at(route, index, position, frame), is_certain=True)
-    if was_lost or route.continues or (start.was_flying and not is_at_start):
-        index = _nearest_waypoint(route, position, frame)
-        return Found(_reckoning_at(route, index, position, frame), is_certain=False)
-    return None
 
 
 def _next_waypoint(route: Route, mission: list[Item], current_item: int, frame: LocalFrame) -> int | None:
