@@ -9,10 +9,10 @@
 
 /**/mission:
   ros__parameters:
-    connection: udpin:127.0.0.1:14550
+    connection: udpin:127.0.0.1:14550  # BlueOS keeps 14550 for itself: see docs/field-guide.md
     depth_m: 2.0               # to follow the bottom instead: depth_m:=none height_m:=3
     dvl_topic: dvl/data
-    forward_dvl: true          # false if something else already feeds the DVL to the autopilot
+    forward_dvl: true          # its motion and altitude; false if something else feeds them to the autopilot
 
 /**/logger:
   ros__parameters:

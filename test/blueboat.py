@@ -39,9 +39,3 @@ STOCK_BLUEROV2 = {
     "FS_TERRAIN_ENAB": 0,
     "RNGFND1_TYPE": 10,
 }
-
-
-def parameter_file(path, parameters):
-    """Write the parameters as a file for SITL's --defaults, and return its path."""
-    path.write_text("".join(f"{name} {value}\n" for name, value in parameters.items()))
-    return path

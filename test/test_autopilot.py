@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from sites import POND, bottom
-from vehicles import AUTO, HOLD
+from vehicles import AUTO, LOITER
 
 from sgp_ipp_ros.vehicle import geofence
 from sgp_ipp_ros.vehicle.autopilot import Command, Frame, Item, Store, StoreFullError, same_items
@@ -68,7 +68,7 @@ def test_a_finished_mission_stays_finished_until_auto_is_left(outing, autopilot)
     assert autopilot.command(Command.SET_CURRENT, 1)
     assert not wait_for(outing, lambda: outing.place.x > 35, 30)
     helm.load(Listing([items([(50, 10)])]))
-    assert outing.telemetry.mode == HOLD
+    assert outing.telemetry.mode == LOITER
     helm.go()
     assert wait_for(outing, lambda: outing.place.x > 45)
 

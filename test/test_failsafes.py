@@ -54,7 +54,7 @@ def test_following_the_bottom_without_a_range_disarms_a_stock_submarine(tmp_path
     submarine = outing_with(tmp_path, STOCK_BLUEROV2, submarine=True)
     submarine.start(height_m=1, sonar_timeout_s=0, overrule_checks="bottom_range").flight.follow(route(LONG_LEG))
     submarine.until("flying")
-    submarine.until("disarmed", 15)
+    submarine.until("disarmed", 3)
 
 
 @pytest.mark.parametrize("submarine", [False, True])

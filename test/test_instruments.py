@@ -48,7 +48,9 @@ def test_the_second_rangefinder_does_not_stand_in_for_a_dead_sonar(tmp_path):
 @pytest.mark.parametrize(
     ("version", "through_blueos"), [((4, 6, 2), False), ((4, 6, 2), True), ((4, 2, 3), True)], ids=str
 )
-@pytest.mark.parametrize(("confidence", "least", "kept"), [(80, 50, True), (30, 50, False), (30, 20, True), (0, 0, False)])
+@pytest.mark.parametrize(
+    ("confidence", "least", "kept"), [(80, 50, True), (30, 50, False), (30, 20, True), (0, 0, False)]
+)
 def test_a_ping_of_low_confidence_is_no_echo(tmp_path, version, through_blueos, confidence, least, kept):
     boat = outing_with(tmp_path, {"RNGFND1_TYPE": 10} if through_blueos else {})
     firmware = boat.vehicle.firmware
@@ -103,7 +105,9 @@ def odometry(frame, child, time_s=1.0):
 
 
 def dvl_report(time_s, velocity, altitude_m, has_lock=True):
-    return Message(header=header("dvl", time_s), velocity=vector(*velocity), altitude=altitude_m, velocity_valid=has_lock)
+    return Message(
+        header=header("dvl", time_s), velocity=vector(*velocity), altitude=altitude_m, velocity_valid=has_lock
+    )
 
 
 @pytest.mark.parametrize(
@@ -163,10 +167,14 @@ def test_a_submarine_follows_the_bottom_by_its_dvls_altitude(tmp_path):
 
 
 @pytest.mark.sitl
-def test_real_sub_follows_the_bottom_by_its_dvls_altitude(tmp_path):
+def test_real_sub_follows_the_bottom_by_its_dvls_altitude(tmp_path, monkeypatch):
+    # The autopilot drops a range after half a second of its own time, which must not be a blink of the computer's.
+    monkeypatch.setattr("vehicles.SITL_SPEEDUP", 4)
     vehicle = ArduPilot(tmp_path, submarine=True, parameters={"RNGFND1_TYPE": 10})
     try:
         submarine = Outing(vehicle, tmp_path).start(height_m=1.5, origin=POND.degrees(LEG[0]))
+        submarine.until("waiting for a position")
+        submarine.set_parameter("SIM_SPEEDUP", 4)
         forwarder = DvlForwarder(submarine.autopilot, "auto", submarine.flight.alerts)
 
         def altitude_m():
@@ -175,7 +183,8 @@ def test_real_sub_follows_the_bottom_by_its_dvls_altitude(tmp_path):
         vehicle.on_motion = lambda time_s, *velocity: forwarder.forward(dvl_report(time_s, velocity, math.nan))
         submarine.until("height_m needs a range")
         vehicle.on_motion = lambda time_s, *velocity: forwarder.forward(dvl_report(time_s, velocity, altitude_m()))
-        submarine.fly(route([(10, 10), (70, 10)]), past_m=20)
+        # ArduSub descends along the whole of its first leg, so that one is short.
+        submarine.fly(route([(10, 10), (15, 15), (70, 15)]), past_m=20)
         altitudes_m = []
         submarine.until(lambda: altitudes_m.append(altitude_m()) or submarine.flight.progress.finished, 120)
         print(f"altitude: {min(altitudes_m):.2f} to {max(altitudes_m):.2f} m, ending {vehicle.depth_m:.2f} m deep")

@@ -24,6 +24,7 @@ SYNC_S = 2.0
 OWN_CLOCK_S = 5.0  # a stamp further than this from ROS time is from the instrument's own clock
 JUMP_S = 1.0
 JUMP_SHOWN_S = 10.0
+RECORDED = ("area", "waypoints", "itinerary", "motion", "progress", "range_raw")  # besides the instruments
 
 
 class Logger(SurveyNode[LoggerSettings]):
@@ -47,15 +48,7 @@ class Logger(SurveyNode[LoggerSettings]):
         discovery.follow(settings.heading_topic, self._on_attitude)
         discovery.follow(settings.dvl_topic, self._on_lock, self._on_velocity)
         discovery.follow(settings.sensor_topic, self._on_lock, self._on_reading)
-        for topic in (
-            "area",
-            "waypoints",
-            "itinerary",
-            "progress",
-            "range_raw",
-            settings.depth_topic,
-            *settings.record,
-        ):
+        for topic in (*RECORDED, settings.depth_topic, *settings.record):
             discovery.follow(topic)
         self.every(SYNC_S, self._recorder.sync)
 

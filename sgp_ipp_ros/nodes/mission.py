@@ -17,7 +17,7 @@ from sgp_ipp_ros.formats.geojson import area_document, zones_of, zones_text
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.nodes.base import LATCHED, STREAM, Health, SurveyNode, run
 from sgp_ipp_ros.nodes.discovery import Discovery
-from sgp_ipp_ros.nodes.messages import itinerary_of, progress_message, route_of
+from sgp_ipp_ros.nodes.messages import handling_of, itinerary_message, itinerary_of, progress_message, route_of
 from sgp_ipp_ros.nodes.settings.mission import MissionSettings
 from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.vehicle.alerts import MOST_UNREAD
@@ -43,6 +43,7 @@ class Mission(SurveyNode[MissionSettings]):
         self._progress = self.create_publisher(msg.Progress, "progress", LATCHED)
         self._area = self.create_publisher(String, "area", LATCHED)
         self._shoals_met = self.create_publisher(String, "shoals_met", LATCHED)
+        self._commanded = self.create_publisher(msg.Itinerary, "commanded", LATCHED)
         self._autopilot = autopilot = self._connect()
         self._flight = flight = Flight(autopilot, self.settings, self.settings.read_area(), self.settings.output)
         self._own_alerts = Counter[str]()  # published here, and not yet heard back
@@ -51,6 +52,8 @@ class Mission(SurveyNode[MissionSettings]):
         self.listen(msg.Itinerary, "itinerary", lambda message: flight.follow(itinerary_of(message)), LATCHED)
         self.listen(String, "shoals", lambda message: flight.avoid(zones_of(message.data)), LATCHED)
         self.listen(Float64, "reading", lambda message: flight.watchdog.hear(message.data), 10)
+        self.listen(msg.Motion, "motion", lambda message: flight.set_handling(handling_of(message)), LATCHED)
+        self.listen(Float64, "give_way", lambda message: flight.give_way(message.data), 1)
         self.listen(String, "alerts", self._on_alert, MOST_UNREAD)
         if self.settings.forward_dvl and isinstance(autopilot, MavlinkAutopilot):
             forwarder = DvlForwarder(autopilot, self.settings.dvl_axes, flight.alerts)
@@ -110,7 +113,7 @@ class Mission(SurveyNode[MissionSettings]):
         return MavrosAutopilot(self, self.settings.mavros_namespace, self)
 
     def _fly(self) -> None:
-        announced = met = None
+        announced = met = published = None
         while not self.stopping.is_set():
             self._autopilot.wait(STEP_S)
             self._flight.step()
@@ -118,6 +121,10 @@ class Mission(SurveyNode[MissionSettings]):
                 self._area.publish(String(data=json.dumps(area_document(announced))))
             if self._flight.shoals is not met:
                 self._shoals_met.publish(String(data=zones_text(met := self._flight.shoals)))
+            commanded = self._flight.progress.commanded
+            if commanded is not None and commanded != published:
+                self._commanded.publish(itinerary_message(self.header("wgs84"), commanded))
+                published = commanded
 
     def _stamped(self, frame: str, vehicle_s: float) -> Any:
         return self.header(frame, vehicle_s if self.settings.clock == "vehicle" else None)

@@ -7,7 +7,7 @@ from sgp_ipp_ros.vehicle.sim.navigator import Navigator
 from sgp_ipp_ros.vehicle.sim.rangefinders import Rangefinders
 
 TERRAIN_TIMEOUT_S = 1.0  # ArduSub's patience with a missing range
-TERRAIN_RECOVERY_S = 10.0  # for which it then looks for the bottom, if it has a rangefinder at all
+TERRAIN_RECOVERY_S = 10.0  # for which it then looks for the bottom, if its rangefinder still answers
 CONTINUE_IN_AUTO = 2  # a value of Rover's FS_GCS_ENABLE
 ACTIVE_IN_HOLD = 1  # a bit of Rover's FS_OPTIONS
 DISARM = None  # stands for a mode in the tables of actions
@@ -65,8 +65,10 @@ class Failsafes:
     def _watch_terrain(self, time_s: float, sonar: str) -> None:
         if not self._follows_bottom or self._rangefinders.has_range(time_s, sonar):
             self._terrain_known_s = time_s
+            self._fired.discard("terrain")
+            return
         timeout_s = TERRAIN_TIMEOUT_S
-        if self._rangefinders.downward:
+        if self._rangefinders.heard_downward(time_s, sonar):
             timeout_s += TERRAIN_RECOVERY_S
         if self._fires("terrain", time_s - self._terrain_known_s > timeout_s):
             self._act("FS_TERRAIN_ENAB", {0: DISARM, 1: self._navigator.modes.loiter, 2: SUB_SURFACE})

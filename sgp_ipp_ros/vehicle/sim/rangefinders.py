@@ -31,16 +31,21 @@ class Rangefinders:
         self.confidence_percent: int | None = None
         self.offsets_m: dict[int, float] = {}
 
-    @property
-    def downward(self) -> list[int]:
-        return [number for number in self._fitted() if self._orientation(number) == DOWN]
+    def heard_downward(self, time_s: float, sonar: str) -> list[int]:
+        """The numbers of those that point down and still answer."""
+        heard = []
+        for number in self._fitted():
+            # A wired one is read only when a message is due, however seldom that is.
+            is_live = sonar != "silent" and not self._is_fed(number)
+            if self._orientation(number) == DOWN and (is_live or self._is_fresh(number, time_s)):
+                heard.append(number)
+        return heard
 
     def has_range(self, time_s: float, sonar: str) -> bool:
-        """Whether a downward rangefinder is heard, with a reading within its limits."""
-        for number in self.downward:
-            is_heard = self._is_fresh(number, time_s) or (sonar != "silent" and not self._is_fed(number))
+        """Whether one of those has a reading within its limits."""
+        for number in self.heard_downward(time_s, sonar):
             least_cm, most_cm = self._limits_cm(number)
-            if is_heard and least_cm <= self._readings[number].range_cm <= most_cm:
+            if least_cm <= self._readings[number].range_cm <= most_cm:
                 return True
         return False
 
