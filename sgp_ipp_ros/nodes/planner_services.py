@@ -36,7 +36,7 @@ class PlannerServices:
         usual = {name: getattr(self._node.settings, name) for name in planning.PlanSettings.model_fields}
         budget = {"budget_m": request.budget} if request.budget else {}
         settings = planning.PlanSettings(**usual | _options(request.options) | budget)
-        pilot = formats.read_soundings(*request.pilot_files) if request.pilot_files else self._survey.soundings()
+        pilot = self._node.settings.read_pilot(request.pilot_files) if request.pilot_files else self._survey.soundings()
         fleet, header = planning.plan_fleet(area, settings, pilot, self._survey.given_model), self._node.header("wgs84")
         routes = [
             route_of_plan(1, "requested", plan, settings.of_vehicle(at), plan.lat_lon[0])
