@@ -15,7 +15,7 @@ def archipelago(side, seed=0):
     """Triangular islands on a grid of 20 m, and a long thin wall that forces wide detours."""
     rng = np.random.default_rng(seed)
     centres = 20 * np.indices((side, side)).reshape(2, -1).T + 10
-    angles = rng.uniform(0, 2, (len(centres), 1)) + [0, 2.1, 4.2]
+    angles = rng.uniform(0, 2, (len(centres), 1)) + np.array([0, 2.1, 4.2])
     islands = shapely.polygons(centres[:, None] + 7 * np.stack([np.cos(angles), np.sin(angles)], axis=-1))
     return shapely.box(0, 0, 20 * side, 20 * side) - shapely.union_all(islands) - shapely.box(-1, 99.9, 170, 100)
 

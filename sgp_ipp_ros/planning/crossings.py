@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from scipy import sparse
-from scipy.ndimage import distance_transform_edt
 from scipy.sparse.csgraph import dijkstra
 
 from sgp_ipp_ros.geo import corridors, polyline
@@ -63,8 +62,7 @@ class Crossings:
         self._cells = cells
         self._shore = shore
         self._zones = zones
-        self._places = cells.grid.centres().reshape(-1, 2)
-        self._places[cells.is_sounded] = cells.means()[:, :2]
+        self._places = cells.places()
         self._sounded_m = _least_depths_nearby_m(cells)
         self._is_deep = np.isfinite(self._sounded_m) & (self._sounded_m >= cells.min_depth_m)
         self._graph = _grid_graph(self._costs(open_water).reshape(cells.grid.shape))
@@ -114,11 +112,8 @@ def _least_depths_nearby_m(cells: DepthCells) -> Array:
     """For each cell, the least depth of the nearest sounded one, or infinity if that is out of reach."""
     if not cells.is_sounded.any():
         return cells.least_m
-    shape = cells.grid.shape
-    distances, nearest = distance_transform_edt(~cells.is_sounded.reshape(shape), return_indices=True)
-    depths_m = cells.least_m.reshape(shape)[tuple(nearest)]
-    depths_m[distances * cells.grid.cell_m > SOUNDING_REACH_M] = np.inf
-    return depths_m.ravel()
+    distances_m, nearest = cells.nearest_sounded()
+    return np.where(distances_m <= SOUNDING_REACH_M, cells.least_m[nearest], np.inf)
 
 
 def _grid_graph(costs: Array) -> sparse.csr_array:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import shapely
+from scipy.ndimage import distance_transform_edt
 
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.mapping.grid import Grid
@@ -62,6 +63,18 @@ class DepthCells:
     def means(self) -> Array:
         """A row of east, north and depth for each sounded cell."""
         return self._sums[self.is_sounded] / self._counts[self.is_sounded, None]
+
+    def places(self) -> Array:
+        """For each cell, the mean position of its soundings, or else its centre."""
+        places = self.grid.centres().reshape(-1, 2)
+        places[self.is_sounded] = self.means()[:, :2]
+        return places
+
+    def nearest_sounded(self) -> tuple[Array, Indices]:
+        """For each cell, the distance to the nearest sounded cell, and that cell. There must be one."""
+        shape = self.grid.shape
+        distances, nearest = distance_transform_edt(~self.is_sounded.reshape(shape), return_indices=True)
+        return self.grid.cell_m * distances.ravel(), np.ravel_multi_index(tuple(nearest.reshape(2, -1)), shape)
 
     def shallow_patches(self) -> shapely.Geometry:
         """Boxes that hold every shallow sounding."""

@@ -1,8 +1,11 @@
 """Where the soundings show the water to be too shallow, and the area that is left to plan in."""
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter
+from scipy.spatial import KDTree
 
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.shapes import polygons_of
@@ -24,6 +27,7 @@ LEAST_NUGGET = 1e-4
 UNEXPLORED, MOST_DOUBT = 1.5, 0.25
 DOUBT_SIGMAS = 0.5
 OUTLINE_TOLERANCE = 0.125  # of a cell: how far a zone's outline may be moved to save vertices
+BANK_REACH = 0.5  # in lengthscales: how far a shallow sounding speaks for the bank beside it
 FADE_WEIGHT = 0.01  # where the soundings nearby weigh this little, half of their residual is applied
 
 
@@ -48,7 +52,8 @@ class Shoals:
         grid = self._cells.grid
         shapes = [self._cells.shallow_patches()]
         if model and self._cells.is_sounded.any():
-            shapes += _shallower_than(self._min_depth_m, self._depths_m(model), grid)
+            depths_m = np.minimum(self._depths_m(model), self._bank_depths_m(BANK_REACH * model.lengthscale_m))
+            shapes += _shallower_than(self._min_depth_m, depths_m, grid)
         parts = np.array(polygons_of(shapely.union_all(shapes)), dtype=object)
         wet_parts = parts[shapely.STRtree(parts).query(self._area.water, "intersects")]
         tolerance_m = max(OUTLINE_TOLERANCE * grid.cell_m, LEAST_CELL_M)
@@ -75,6 +80,30 @@ class Shoals:
         residuals_m[is_sounded] = means[:, 2] - coarse_grid.interpolate(coarse_m, means[:, :2])
         weights = gaussian_filter(is_sounded.astype(float), sigma=1)
         return depths_m + gaussian_filter(residuals_m, sigma=1) / (weights + FADE_WEIGHT)
+
+    def _bank_depths_m(self, reach_m: float) -> Array:
+        """A depth for each cell if the bottom rises evenly to the shore from a shallow sounding near it.
+
+        It is infinite where the nearest sounding is deep enough, or is out of reach of the cell or of the shore.
+        """
+        cells = self._cells
+        distances_m, nearest = cells.nearest_sounded()
+        soundings_offshore_m = np.full(len(nearest), np.inf)
+        soundings_offshore_m[cells.is_shallow] = self._shore.query(cells.places()[cells.is_shallow])[0]
+        width_m = soundings_offshore_m[nearest].clip(min=LEAST_CELL_M)
+        on_bank = (distances_m <= reach_m) & (width_m <= reach_m)
+
+        centres = cells.grid.centres().reshape(-1, 2)[on_bank]
+        offshore_m = self._shore.query(centres)[0]
+        offshore_m[~shapely.intersects_xy(self._area.water, *centres.T)] *= -1
+        depths_m = np.full(len(nearest), np.inf)
+        depths_m[on_bank] = self._min_depth_m * offshore_m / width_m[on_bank]
+        return depths_m.reshape(cells.grid.shape)
+
+    @cached_property
+    def _shore(self) -> KDTree:
+        """Points close together along the edge of the water."""
+        return KDTree(shapely.get_coordinates(self._area.water.segmentize(self._cells.grid.cell_m / 4)))
 
     def _cautious_depths_m(self, model: Model, grid: Grid) -> Array:
         """The map less a little for doubt, which is too little to close water that nothing is known of."""
