@@ -30,11 +30,11 @@ def depths_round(shoal):
     return depth
 
 
-PILOT = LAKE.sounded(lanes(200, 80, 12), depths_round(BAR))  # it ends in the west
+PILOT = LAKE.sounded(lanes(200, 80, 12, step=2), depths_round(BAR))  # it ends in the west
 
 
 def tracks(**asked):
-    settings = PlanSettings(**{"budget_m": 500, "min_depth_m": 2} | asked)
+    settings = PlanSettings(**{"budget_m": 300, "min_depth_m": 2, "waypoints": 8} | asked)
     return [shapely.LineString(LAKE.metres(path.lat_lon)) for path in plan_fleet(LAKE.area, settings, PILOT, MODEL)]
 
 
@@ -51,7 +51,7 @@ def cut_off_m2(caplog):
         {"start": WEST, "end": LAKE.degrees((50, 1))},
         {"start": WEST, "robots": 2, "budget_m": 200},
         {"start": WEST, "method": "greedy-mi"},
-        {"start": WEST, "target_sigma_m": 0.001, "budget_m": 100},
+        {"start": WEST, "target_sigma_m": 0.001, "budget_m": 20},
     ],
 )
 def test_a_bar_is_not_crossed_and_what_it_cuts_off_is_told(asked, caplog):
@@ -67,18 +67,20 @@ def test_with_no_start_the_path_begins_on_the_side_of_its_end(caplog):
 
 
 def test_vehicles_on_two_sides_keep_to_their_own(caplog):
-    first, second, third = tracks(robots=3, starts=[EAST, WEST, LAKE.degrees((150, 10))], budgets_m=[300, 150, 200])
+    first, second, third = tracks(robots=3, starts=[EAST, WEST, LAKE.degrees((150, 10))], budgets_m=[200, 100, 150])
     assert min(first.bounds[0], third.bounds[0]) > 78
     assert second.bounds[2] < 62
-    assert [first.length, second.length, third.length] == pytest.approx([300, 150, 200], rel=0.1)
+    assert [first.length, second.length, third.length] == pytest.approx([200, 100, 150], rel=0.1)
     assert "cut off" not in caplog.text
 
 
-@pytest.mark.parametrize("asked", [{"budget_m": 900}, {"method": "myopic"}, {"sensing": "point", "waypoints": 12}])
+@pytest.mark.parametrize(
+    "asked", [{"budget_m": 900, "waypoints": None}, {"method": "myopic"}, {"sensing": "point", "waypoints": 12}]
+)
 def test_the_only_way_to_the_end_is_taken_once_and_told(asked, caplog):
     (track,) = tracks(start=WEST, end=EAST, **asked)
     assert 10 <= (track & BAR).length < 15
-    assert re.search(r"crosses 1\d m of shallow water", caplog.text)
+    assert float(re.search(r"crosses (\d+) m of shallow water", caplog.text)[1]) == pytest.approx(11, abs=3)
 
 
 def test_only_the_vehicle_that_must_cross_does(caplog):
@@ -142,3 +144,12 @@ def test_on_a_large_lake_zones_follow_the_soundings():
     assert closed[depths_m < 1.5].all()
     assert depths_m[closed].max() < 4
     assert zones.area < 0.02 * area.water.area
+
+
+def test_a_shallow_sounding_near_the_shore_closes_the_bank_and_no_more():
+    area = LAKE.area
+    shoals = Shoals(area, 2)
+    shoals.add(LAKE.sounded(along([(100, 60), (100, 7)]), lambda points: np.where(points[:, 1] < 10, 1.9, 6)))
+    zones = shoals.zones(MODEL)
+    probes = area.frame.to_metres(LAKE.degrees([(100, 1), (92, 3), (108, 3), (100, 16), (140, 3)]))
+    assert shapely.intersects_xy(zones, *probes.T).tolist() == [True, True, True, False, False]

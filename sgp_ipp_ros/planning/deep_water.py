@@ -121,11 +121,10 @@ class DeepWater:
         access = self._access(settings)
         if access.both_sides:
             with muted():
-                fleet = planner(access.both_sides, settings)
+                trial = planner(access.both_sides, settings)
             most_m = SECOND_CROSSING * access.shallow_m
-            if all(access.crossing(path.east_north).shallow_m <= most_m for path in fleet):
-                encounters.warn_of(fleet.encounters, fleet.plans)
-                return fleet, [replace(access, area=access.both_sides)] * len(fleet)
+            if all(access.crossing(path.east_north).shallow_m <= most_m for path in trial):
+                access = replace(access, area=access.both_sides)
         fleet = planner(access.reachable, settings)
         return fleet, [access] * len(fleet)
 
@@ -134,20 +133,16 @@ class DeepWater:
         accesses: dict[int, Access] = {}
         sigmas_m = []
         for vehicles in groups:
-            with muted():  # its warnings would number the vehicles within the group
-                fleet, own_accesses = self._plan_group(planner, _for_vehicles(self.settings, vehicles))
+            fleet, own_accesses = self._plan_group(planner, _for_vehicles(self.settings, vehicles))
             plans.update(zip(vehicles, fleet, strict=True))
             accesses.update(zip(vehicles, own_accesses, strict=True))
             if fleet.sigma_m is not None:
                 sigmas_m.append(fleet.sigma_m)
-        sigma_m = max(sigmas_m, default=None)
-        if sigma_m and sigma_m > (self.settings.target_sigma_m or 0):
-            log.warning(f"The target is out of reach. About the best is a sigma of {sigma_m:.3g}.")
         order = range(self.settings.robots)
         in_order = keep_apart([plans[vehicle] for vehicle in order], self.settings)
         found = encounters.encounters(in_order, self.settings.separation_m)
         encounters.warn_of(found, in_order)
-        return Fleet(in_order, found, sigma_m), [accesses[vehicle] for vehicle in order]
+        return Fleet(in_order, found, max(sigmas_m, default=None)), [accesses[vehicle] for vehicle in order]
 
     def _warn(self, fleet: Fleet, accesses: list[Access]) -> None:
         """Of the shallow water on each path as it was planned, and of the water that no vehicle surveys."""
@@ -160,7 +155,8 @@ class DeepWater:
 
 
 def _for_vehicles(settings: PlanSettings, vehicles: list[int]) -> PlanSettings:
-    changes: dict[str, object] = {"robots": len(vehicles)}
+    """Near misses are left for the whole fleet to settle."""
+    changes: dict[str, object] = {"robots": len(vehicles), "separation_m": 0.0}
     for name in ("starts", "ends", "budgets_m"):
         each = getattr(settings, name)
         if each:
