@@ -20,7 +20,8 @@ DRAIN_STRIDES = 1800  # an hour, over which the rate of use is measured
 CURRENT_STRIDES = 300  # ten minutes, so that the estimate follows a turning tide
 STRAIGHT_DEG = 10.0  # the most that the heading may change within a stride that shows the current
 IDLE_MPS = 0.15  # slower than this, the movement is the GPS's noise
-MEASURABLE_PERCENT = 3.0  # the autopilot reports whole percents
+MEASURABLE_PERCENT = 2.0  # the least use from which a rate is taken
+NEW_BATTERY_PERCENT = 3.0  # a rise by more than this is no noise
 TURNING_S = 5.0  # of cruising, allowed for noticing the low battery and for stopping
 
 
@@ -56,7 +57,7 @@ class BatteryMonitor:
             return False
         last = self._last
         reading = _Reading(telemetry.time_s, place, telemetry.heading_deg, telemetry.battery_percent)
-        if last is None or reading.time_s < last.time_s or reading.percent > last.percent + MEASURABLE_PERCENT:
+        if last is None or reading.time_s < last.time_s or reading.percent > last.percent + NEW_BATTERY_PERCENT:
             self._strides.clear()  # the autopilot has rebooted, or has a new battery
             self._last = reading
             return True
@@ -93,10 +94,16 @@ class BatteryMonitor:
     def _percent_per_m(self, current_mps: Array) -> float:
         seconds, east_m, north_m, _, used_percent = np.reshape(self._strides, (-1, len(Stride._fields))).T
         distances_m = np.hypot(east_m - current_mps[0] * seconds, north_m - current_mps[1] * seconds)
-        driven_m = distances_m[distances_m > IDLE_MPS * seconds].sum()
-        if used_percent.sum() < MEASURABLE_PERCENT or driven_m == 0:
+        distances_m[distances_m < IDLE_MPS * seconds] = 0
+
+        # The figure falls in whole steps, so the use is known exactly only from one step to another.
+        steps = np.flatnonzero(used_percent)
+        if len(steps) < 2:
             return self._memory.percent_per_m
-        return float(used_percent.sum() / driven_m)
+        between = slice(steps[0] + 1, steps[-1] + 1)
+        if used_percent[between].sum() < MEASURABLE_PERCENT or distances_m[between].sum() == 0:
+            return self._memory.percent_per_m
+        return float(used_percent[between].sum() / distances_m[between].sum())
 
 
 def _through_the_water_m(path: Array, current_mps: Array, handling: Handling) -> float:

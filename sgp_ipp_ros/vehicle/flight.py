@@ -280,8 +280,7 @@ class Flight:
         self._status.keep_station()
         if self._delays.reason:
             return self._delays.reason
-        for promise in passage.rejoin(self._preflight.position(), self._rudder()):
-            self.alerts.send_once(promise)
+        self._rejoin(passage)
         self._status.save()
         count = len(self._helm.load(self._listing(reckoning, reckoning.reached, len(reckoning.path))).groups)
         reckoning.stored = reckoning.reached, reckoning.reached + count
@@ -297,6 +296,18 @@ class Flight:
             State.FLYING, "returning home" if reckoning.cut_short else f"flying the {reckoning.route.name} path"
         )
         return None
+
+    def _rejoin(self, passage: Passage) -> None:
+        """Lay the path ahead from where the vehicle is, and say at once which promises it cannot keep."""
+        position = self._preflight.position()
+        try:
+            broken_promises = passage.rejoin(position, self._rudder())
+        except InputError as error:
+            if str(error) != self.detail:
+                self.alerts.note(str(error))
+            raise
+        for promise in broken_promises:
+            self.alerts.send_once(promise)
 
     def _rudder(self) -> Rudder | None:
         """None for a vehicle that turns on the spot."""
