@@ -59,6 +59,7 @@ class Planner(SurveyNode[PlannerSettings]):
                 news_s = time.monotonic() + NEWS_S
             if not any(reports) or (area is None and self.settings.flies):
                 continue
+            self._publish_alerts()
             if (area, entry) != announced:
                 announced, draw_s = (area, entry), max(draw_s, time.monotonic() + 1)
                 self._announce(area)
@@ -74,7 +75,7 @@ class Planner(SurveyNode[PlannerSettings]):
     def _catch_up(self, area: Area | None) -> None:
         try:
             self._survey.catch_up(area)
-        except InputError as error:  # such as water levels that end before the survey does
+        except Exception as error:  # whatever the samples hold, the survey goes on, and the bag keeps them
             self.get_logger().warning(f"Some samples are left out of the live map: {error}", throttle_duration_sec=60)
 
     def _announce(self, area: Area | None) -> None:
@@ -97,12 +98,14 @@ class Planner(SurveyNode[PlannerSettings]):
         if self._survey.shoals != known:
             for contact in self._contacts:
                 contact.warn_of(self._survey.shoals)
+        if self._trouble:
+            self.stopping.wait(RETRY_S)
+
+    def _publish_alerts(self) -> None:
         for text in self._survey.take_alerts():
             if text != self._trouble:  # which goes out with the diagnostics
                 for publisher in self.alerts:
                     publisher.publish(String(data=text))
-        if self._trouble:
-            self.stopping.wait(RETRY_S)
 
 
 if __name__ == "__main__":

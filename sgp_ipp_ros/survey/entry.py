@@ -111,7 +111,8 @@ class Member(BaseModel, frozen=True):
 
     def has_finished(self, progress: Progress) -> bool:
         if self.wanted is None:
-            return progress.finished or (progress.route == 0 and progress.state is State.READY)
+            # A mission node that has lost its journal pauses, and needs a route to know where home is.
+            return progress.finished or (progress.route == 0 and progress.state in (State.READY, State.PAUSED))
         return progress.finished and (progress.route >= self.wanted.number or progress.cut_short)
 
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 from sgp_ipp_ros.gp import thinning
 from sgp_ipp_ros.soundings import track
-from sgp_ipp_ros.soundings.corrections import WaterLevels
+from sgp_ipp_ros.soundings.cleaning import clean
+from sgp_ipp_ros.soundings.corrections import WaterLevels, correct
 from sgp_ipp_ros.soundings.settings import CleanSettings
 from sgp_ipp_ros.soundings.table import Soundings
 from sgp_ipp_ros.soundings.window import STEP_ROWS, MovingWindow
@@ -29,16 +30,29 @@ class BoundedSoundings:
 
 
 class LiveSoundings:
-    """Cleans and corrects each sensor's `news`. An earlier `pilot` is clean already."""
+    """Cleans and corrects each sensor's whole log, or its news. An earlier `pilot` is clean already."""
 
     def __init__(
-        self, news: Sequence[Source], pilot: Soundings | None, cleaning: CleanSettings, level: float | WaterLevels
+        self,
+        logs: Sequence[Source],
+        news: Sequence[Source],
+        pilot: Soundings | None,
+        cleaning: CleanSettings,
+        level: float | WaterLevels,
     ) -> None:
+        self._logs = logs
+        self._cleaning = cleaning
+        self._level = level
         self._news = news
         self._pilots = [pilot] if pilot else []
         self._untaken_pilots = list(self._pilots)
         self._windows = [MovingWindow(cleaning, level) for _ in news]
         self._settled = [BoundedSoundings() for _ in news]
+
+    def whole(self) -> Soundings:
+        """Every sounding, from the whole logs. Its cost does grow with the survey."""
+        own = [correct(clean(log(), self._cleaning), self._cleaning, self._level) for log in self._logs]
+        return Soundings.join([*self._pilots, *own])
 
     def take_settled(self) -> Soundings:
         """The next piece of the soundings whose verdict is final, each given once. Empty when there are no more."""
@@ -51,12 +65,22 @@ class LiveSoundings:
                 return piece
         return Soundings.of([])
 
+    def skip_settled(self) -> None:
+        """Take in the news for the summary alone."""
+        while len(self.take_settled()):
+            pass
+
     def recent(self) -> Soundings:
         """The soundings after the settled ones that look good so far."""
         return Soundings.join([window.recent() for window in self._windows])
 
-    def summary(self) -> Soundings:
-        """The pilot, the settled soundings, thinned if they are many, and the recent ones."""
+    def summary(self, with_shots: bool = False) -> Soundings:
+        """The pilot, the settled soundings, thinned if they are many, and the recent ones.
+
+        Without news there are only the whole logs. A camera's shots are in a log of their own, which gives none.
+        """
+        if not self._news or (with_shots and len(self._logs) > len(self._news)):
+            return self.whole()
         parts = list(self._pilots)
         for window, settled in zip(self._windows, self._settled, strict=True):
             parts += [settled.soundings, window.recent()]

@@ -68,7 +68,7 @@ class Recall:
         if route is None or not route.must_finish or report.position is None or report.route < route.number:
             return member
         shortest = self._way(area, vehicle, member, report.position)
-        if self._overrun_m(vehicle, report.distance_m + shortest.path.spent_m) <= 0:
+        if not self._is_over_budget(vehicle, report.distance_m + shortest.path.spent_m):
             return member
         member = member.model_copy(update={"setbacks": member.setbacks + 1})
         way = self._way(area, vehicle, member, report.position, member.setbacks)
@@ -87,7 +87,7 @@ class Recall:
             if member.offer and report.finished:
                 log.warning(why)
                 members[vehicle] = member.model_copy(update={"offer": None, "least_number": member.next_number})
-            elif member.wanted.name == HOMEWARD:
+            elif member.wanted.name == HOMEWARD and not member.wanted.continues:
                 members[vehicle] = self.give_up(vehicle, member, why)
             else:
                 members[vehicle] = self.send_home(area, vehicle, member, report, why)
@@ -106,8 +106,8 @@ class Recall:
     def tell_outcomes(self, area: Area, entry: Entry, reports: Reports) -> None:
         """Alert if a vehicle has ended over its budget, or away from its end."""
         for vehicle, member, report in _reporting(entry, reports):
-            overrun_m = self._overrun_m(vehicle, report.distance_m)
-            if overrun_m > OVERRUN_SHARE * report.distance_m:
+            if self._is_over_budget(vehicle, report.distance_m):
+                overrun_m = self._overrun_m(vehicle, report.distance_m)
                 text = f"The path came to {report.distance_m:,.0f} m, which is {overrun_m:,.0f} m over the budget."
                 self._alerts.send(text, vehicle)
             if member.route and member.route.must_finish and not self.is_home(area, vehicle, member, report):
@@ -119,6 +119,9 @@ class Recall:
 
     def _overrun_m(self, vehicle: int, spent_m: float) -> float:
         return spent_m - (self._settings.of_vehicle(vehicle).limit_m or math.inf)
+
+    def _is_over_budget(self, vehicle: int, counted_m: float) -> bool:
+        return self._overrun_m(vehicle, counted_m) > OVERRUN_SHARE * counted_m
 
     def _going_home(self, vehicle: int, way: WayHome, flown_m: float) -> str:
         text = f"Going home, which takes {way.path.spent_m:,.0f} m"
@@ -132,7 +135,7 @@ def standing_place(area: Area, member: Member, report: Progress | None) -> LatLo
     """Where a vehicle's next route starts: at the last one's end, unless the vehicle is elsewhere."""
     route = (report and commanded_route(report)) or member.route
     expected = route.waypoints[-1] if route else member.launch
-    if report is None or report.position is None or member.known_number == 0:
+    if report is None or report.position is None:
         return expected
     is_there = math.dist(*area.frame.to_metres([report.position, expected])) <= ARRIVED_M
     return expected if is_there else report.position

@@ -1,17 +1,21 @@
 """Bringing a journal that is lost or out of date into line with what the vehicles report."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from sgp_ipp_ros.formats import files
 from sgp_ipp_ros.geo.frame import LatLon
+from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.soundings.cleaning import clean
 from sgp_ipp_ros.soundings.settings import CleanSettings
 from sgp_ipp_ros.soundings.table import Soundings
+from sgp_ipp_ros.support.errors import InputError
 from sgp_ipp_ros.survey.entry import Entry, Member, Phase, Reports
 from sgp_ipp_ros.survey.live import Source
 from sgp_ipp_ros.survey.routes import commanded_route
 from sgp_ipp_ros.survey.settings import SurveySettings
-from sgp_ipp_ros.vehicle.route import Progress
+from sgp_ipp_ros.vehicle.route import PILOT, Progress
 
 
 def has_routes(folder: Path) -> bool:
@@ -24,6 +28,13 @@ def first_place(raw: Soundings) -> LatLon | None:
     """Where a log begins, not counting stray fixes."""
     kept = clean(raw, CleanSettings())
     return LatLon(*kept.lat_lon[0].tolist()) if len(kept) else None
+
+
+def stored_model(folder: Path) -> Model | None:
+    """The model that the informative paths were planned with, if its copy can be read."""
+    with suppress(InputError):
+        return files.read_model(folder / "model.json")
+    return None
 
 
 def with_a_number_skipped(entry: Entry) -> Entry:
@@ -63,10 +74,18 @@ def caught_up(entry: Entry, reports: Reports, flies_pilot: bool) -> Entry:
     for vehicle, (member, report) in enumerate(zip(entry.members, reports, strict=True)):
         if report and _knows_more(report, member):
             members[vehicle] = _adopted(member, report)
-    # A pilot is always route 1. With no route to go by, nothing more is planned, since the budget may be spent.
-    is_in_pilot = flies_pilot and max(member.known_number for member in members) == 1
-    phase = Phase.PILOT if is_in_pilot and entry.phase in (Phase.WAITING, Phase.PILOT) else Phase.INFORMATIVE
+    routed = [member for member in members if member.known_number]
+    # With no route to go by, nothing more is planned, since the budget may have been spent.
+    phase = Phase.INFORMATIVE
+    if routed and all(_is_on_pilot(member, flies_pilot) for member in routed):
+        phase = Phase.PILOT if entry.phase is Phase.WAITING else entry.phase
     return entry.model_copy(update={"phase": phase, "members": members})
+
+
+def _is_on_pilot(member: Member, flies_pilot: bool) -> bool:
+    if member.route:
+        return member.route.name == PILOT
+    return flies_pilot and member.known_number == 1
 
 
 def _knows_more(report: Progress, member: Member) -> bool:

@@ -14,8 +14,6 @@ from sgp_ipp_ros.gp.model import Model
 from sgp_ipp_ros.mapping import DepthMap, MapSettings, reconstruct
 from sgp_ipp_ros.planning import Fleet, Plan, encounters, plan_fleet
 from sgp_ipp_ros.planning.course import BudgetError
-from sgp_ipp_ros.soundings.cleaning import clean
-from sgp_ipp_ros.soundings.corrections import correct
 from sgp_ipp_ros.soundings.settings import CleanSettings
 from sgp_ipp_ros.soundings.table import Soundings
 from sgp_ipp_ros.support.errors import InputError
@@ -57,16 +55,15 @@ class Survey:
         clock: Callable[[], float] = time.monotonic,
         news: Sequence[Source] = (),
     ) -> None:
-        self._cleaning = cleaning or CleanSettings()
-        self._level = files.read_water_level(self._cleaning)
+        cleaning = cleaning or CleanSettings()
         self._settings, self._folder, self._sources = settings, folder, [sounded] if callable(sounded) else sounded
-        self._pilot, self.given_model, self._news = pilot, model, news
+        self._pilot, self.given_model = pilot, model
         if settings.target_sigma_m and settings.pilot_budget_m == 0 and not (pilot or model):
             raise InputError("a target needs to know how the bottom varies. Fly a pilot, or give a log or a model.")
         self._flies_pilot = pilot is None and settings.pilot_budget_m != 0
         self._roll = Roll(settings.dropout_s, clock)
         self._alerts = Alerts(settings.robots)
-        self._live = LiveSoundings(news, pilot, self._cleaning, self._level)
+        self._live = LiveSoundings(self._sources, news, pilot, cleaning, files.read_water_level(cleaning))
         self._supervisor = Supervisor(settings, self._live, self.live_soundings, model, self._alerts)
         self._recall = self._supervisor.recall
         self.met: list[Area] = []
@@ -102,21 +99,18 @@ class Survey:
 
     def soundings(self) -> Soundings:
         """All of them, cleaned and corrected as they would be from the bags."""
-        own = (correct(clean(source(), self._cleaning), self._cleaning, self._level) for source in self._sources)
-        return Soundings.join([*([self._pilot] if self._pilot else []), *own])
+        return self._live.whole()
 
     def live_soundings(self) -> Soundings:
         """As `soundings`, but thinned if they are many, and from the news alone, which `catch_up` takes in."""
-        has_shots = self._settings.sensing == "camera" and len(self._sources) > len(self._news)
-        return self.soundings() if has_shots or not self._news else self._live.summary()
+        return self._live.summary(with_shots=self._settings.sensing == "camera")
 
     def catch_up(self, area: Area | None) -> None:
         """Take in the news. Call this every few seconds, so that no source has to hold much of it."""
         if area:
             self._supervisor.lookout(area).catch_up()
         elif not self._settings.flies:
-            while len(self._live.take_settled()):
-                pass
+            self._live.skip_settled()
 
     def is_due(self, *reports: Progress | None) -> bool:
         """Whether `advance` has work to do."""
@@ -223,7 +217,8 @@ class Survey:
     def _plan(self, area: Area, reports: Reports, members: list[Member], vehicles: list[int]) -> None:
         """Enter the informative phase, with paths for these vehicles."""
         members, settings, sounded = list(members), self._settings, self.soundings()
-        starts = {at: standing_place(area, members[at], reports[at]) for at in vehicles}
+        starts = {at: members[at].launch for at in vehicles}
+        starts |= {at: standing_place(area, members[at], reports[at]) for at in vehicles if members[at].known_number}
         budgets_m = tuple(settings.budgets_m[at] for at in starts) if settings.budgets_m else ()
         now_s, launches = latest_s(sounded), [member.launch for member in members]
         is_timed = settings.is_timed or (self.given_model and self.given_model.timescale_s)
@@ -264,7 +259,8 @@ class Survey:
             fault = self.journal.recovery or f"{JOURNAL} is missing"
             self._alerts.send(f"{fault}. Going on from what the vehicle reports.")
             entry = entry.model_copy(update={"members": members})
-        self._save(recovery.caught_up(entry, reports, self._flies_pilot))
+        entry = recovery.caught_up(entry, reports, self._flies_pilot)
+        self._save(entry.model_copy(update={"model": entry.model or recovery.stored_model(self._folder)}))
 
     def _write_map(self, area: Area | None) -> None:
         self.map = self.draw(area)

@@ -27,6 +27,8 @@ class _Bookmark:
     offset: int = len(MAGIC)
     size: int = 0
     """Of the file, when it was last read to its end."""
+    has_messages: bool = False
+    """Until it has, a full disk may make the logger delete the file and begin it again."""
     definitions: dict[int, str] = field(default_factory=dict)
     topics: dict[int, Topic] = field(default_factory=dict)
 
@@ -45,7 +47,10 @@ class SampleFollower:
         for file in reader.parts(self._bag):
             if file.suffix != ".mcap":
                 continue
-            bookmark = self._bookmarks.setdefault(file, _Bookmark())
+            bookmark = self._bookmarks.get(file)
+            if bookmark is None or not bookmark.has_messages:
+                bookmark = _Bookmark()
+                self._bookmarks[file] = bookmark
             # What follows damage is left, as it is by the reader of whole bags.
             with suppress(McapError, OSError, ValueError, struct.error):
                 for stored in _new_messages(file, bookmark):
@@ -58,6 +63,7 @@ class SampleFollower:
 def _new_messages(file: Path, bookmark: _Bookmark) -> Iterator[Stored]:
     for opcode, body in _new_records(file, bookmark):
         if opcode == Opcode.MESSAGE:
+            bookmark.has_messages = True
             channel_id, time_ns = MESSAGE_HEAD.unpack_from(body)
             if channel_id in bookmark.topics:
                 yield Stored(bookmark.topics[channel_id], time_ns, body[MESSAGE_HEAD.size :])
