@@ -39,7 +39,7 @@ class Case:
 
 def field_guide_margin_m(current_mps: float, turn_radius_m: float | None) -> float:
     """As docs/field-guide.md asks."""
-    return 3 + 4 * current_mps + (turn_radius_m or 0) / 2
+    return 3 + 4 * current_mps + (turn_radius_m or 0) * (0.5 + current_mps)
 
 
 def random_case(seed: int) -> Case:

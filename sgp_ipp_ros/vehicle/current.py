@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.vehicle.handling import Handling
+from sgp_ipp_ros.vehicle.strides import Stride
 
+RECENT_STRIDES = 300  # ten minutes, so that the estimate follows a turning tide
 STEADY_MPS = 0.2  # the most that the speed may change from one stride to the next while cruising
 # Weights in the least-squares fit, where a stride's sideways drift has 1.
 AHEAD_WEIGHT = 0.3  # lower, since an autopilot may hold its speed over the ground and not through the water
@@ -17,20 +18,8 @@ GIVEN_CURRENT_WEIGHT = 0.05
 CERTAIN_STRIDES = 5.0  # of sideways drift in every direction, after which the given values no longer matter
 
 
-class Stride(NamedTuple):
-    """A few seconds of the vehicle's track."""
-
-    seconds: float
-    east_m: float
-    north_m: float
-    heading_rad: float
-    """Clockwise from north. NaN if the vehicle turned, or was not flying its path."""
-    used_percent: float
-    """Of the battery."""
-
-
 class CurrentEstimate(NamedTuple):
-    current_mps: Array
+    current_mps: tuple[float, float]
     """East and north."""
     is_certain: bool
     """Whether the vehicle has run on enough headings to tell the current apart from its own speed."""
@@ -42,7 +31,7 @@ def estimate_current(strides: Sequence[Stride], handling: Handling) -> CurrentEs
     Across the heading, v and c agree whatever the speed is. Along it they differ by s, which is taken to be constant
     while the boat cruises. What the strides leave open is filled in from `handling`.
     """
-    seconds, east_m, north_m, heading_rad, _ = np.reshape(strides, (-1, len(Stride._fields))).T
+    seconds, east_m, north_m, heading_rad, _ = np.reshape(list(strides)[-RECENT_STRIDES:], (-1, len(Stride._fields))).T
     velocity_mps = np.column_stack([east_m, north_m]) / seconds[:, None]
     speed_change_mps = np.diff(np.linalg.norm(velocity_mps, axis=1), prepend=math.inf)
     is_cruising = np.isfinite(heading_rad) & (np.abs(speed_change_mps) < STEADY_MPS)
@@ -67,6 +56,6 @@ def estimate_current(strides: Sequence[Stride], handling: Handling) -> CurrentEs
             prior_weights * [*handling.current_mps, handling.speed_mps],
         ]
     )
-    solution = np.linalg.lstsq(design, observed_mps, rcond=None)[0]
+    east_mps, north_mps, _ = np.linalg.lstsq(design, observed_mps, rcond=None)[0].tolist()
     strides_in_worst_direction = np.linalg.eigvalsh(across.T @ across)[0]
-    return CurrentEstimate(solution[:2], bool(strides_in_worst_direction >= CERTAIN_STRIDES))
+    return CurrentEstimate((east_mps, north_mps), bool(strides_in_worst_direction >= CERTAIN_STRIDES))

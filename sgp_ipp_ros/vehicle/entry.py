@@ -2,11 +2,11 @@
 
 from pydantic import BaseModel
 
-from sgp_ipp_ros.vehicle.battery import BatteryMemory
 from sgp_ipp_ros.vehicle.handling import Handling
 from sgp_ipp_ros.vehicle.lookout import Memory
 from sgp_ipp_ros.vehicle.reckoning import Reckoning
 from sgp_ipp_ros.vehicle.route import State
+from sgp_ipp_ros.vehicle.settings import FlightSettings
 
 JOURNAL = "mission_journal.json"
 
@@ -23,4 +23,13 @@ class Entry(BaseModel):
     was_lost: bool = False
     """An earlier journal was lost, and the vehicle's place on its route has not been found again."""
     handling: Handling = Handling()
-    battery: BatteryMemory = BatteryMemory()
+    """As the planner gave it."""
+    observed_current_mps: tuple[float, float] | None = None
+    """East and north."""
+    percent_per_m: float = 0.0
+    """The battery's use for each metre through the water, which a restart goes by until it has measured it again."""
+
+    def best_handling(self, settings: FlightSettings) -> Handling:
+        """What is observed beats the flight's settings, and those beat the planner's."""
+        given = self.handling.overridden_by(settings)
+        return given.in_current(self.observed_current_mps or given.current_mps)

@@ -311,14 +311,15 @@ class Flight:
 
     def _rudder(self) -> Rudder | None:
         """None for a vehicle that turns on the spot."""
-        handling = self._entry.handling.overridden_by(self._settings)
+        handling = self._entry.best_handling(self._settings)
         heading_deg = self._telemetry.heading_deg
         if not handling.turn_radius_m:
             return None
         braked_s = self._autopilot.now() - self._helm.stopped_s
         speed_mps = max(handling.speed_mps - BRAKING_MPS2 * braked_s, 0)
+        coast_m = speed_mps**2 / (2 * BRAKING_MPS2)
         heading_rad = math.radians(90 - heading_deg) if math.isfinite(heading_deg) else None
-        return Rudder(handling.turn_radius_m, heading_rad, coast_m=speed_mps**2 / (2 * BRAKING_MPS2))
+        return Rudder(handling.turn_radius_m, heading_rad, coast_m, complex(*handling.drift))
 
     def _fly(self, passage: Passage) -> str | None:
         """Returns a passing remark, if there is one."""

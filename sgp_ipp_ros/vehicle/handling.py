@@ -1,8 +1,10 @@
 """How a vehicle moves through the water."""
 
+import math
+
 from pydantic import Field
 
-from sgp_ipp_ros.planning.settings import PathSettings
+from sgp_ipp_ros.planning.settings import STRONGEST_CURRENT, PathSettings
 from sgp_ipp_ros.support.settings import Settings
 from sgp_ipp_ros.vehicle.settings import FlightSettings
 
@@ -20,6 +22,15 @@ class Handling(Settings):
     @classmethod
     def of(cls, settings: PathSettings) -> "Handling":
         return cls(speed_mps=settings.speed_mps, turn_radius_m=settings.turn_radius_m, current_mps=settings.current)
+
+    @property
+    def drift(self) -> tuple[float, float]:
+        """The current as a share of the speed, east and north, and no more than the vehicle can stem."""
+        scale_mps = max(self.speed_mps, math.hypot(*self.current_mps) / STRONGEST_CURRENT)
+        return self.current_mps[0] / scale_mps, self.current_mps[1] / scale_mps
+
+    def in_current(self, current_mps: tuple[float, float]) -> "Handling":
+        return self.model_copy(update={"current_mps": current_mps})
 
     def overridden_by(self, settings: FlightSettings) -> "Handling":
         """With the turn radius and the current of the flight's own settings, where those are given."""

@@ -43,6 +43,8 @@ class Rudder(NamedTuple):
     """Anticlockwise from east, or None if it is unknown."""
     coast_m: float
     """How far the boat still runs on."""
+    drift: complex
+    """The current as a share of the boat's speed: east + north × j."""
 
 
 class Passage:
@@ -207,7 +209,7 @@ class Passage:
         straight = onward = self._onward(back[-1], stops, ahead[-1], allowed_m)
 
         if rudder:
-            turns = Turns(self.fence, detour.fence, rudder.radius_m)
+            turns = Turns(self.fence, detour.fence, rudder.radius_m, rudder.drift)
             busy = ahead[[task.shoot or task.wait_s > 0 for task in reckoning.tasks[first:]] or slice(0)]
             heading_rad = rudder.heading_rad
             coast_m = rudder.coast_m

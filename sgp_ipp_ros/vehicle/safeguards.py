@@ -7,14 +7,17 @@ import shapely
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.support.arrays import Array
+from sgp_ipp_ros.vehicle import battery
 from sgp_ipp_ros.vehicle.autopilot import Autopilot
-from sgp_ipp_ros.vehicle.battery import BatteryMonitor
+from sgp_ipp_ros.vehicle.current import estimate_current
 from sgp_ipp_ros.vehicle.delays import SETTING_OFF_LATER, Delays
+from sgp_ipp_ros.vehicle.handling import Handling
 from sgp_ipp_ros.vehicle.helm import Helm
 from sgp_ipp_ros.vehicle.passage import ARRIVED_M, Passage
 from sgp_ipp_ros.vehicle.route import PILOT, State
 from sgp_ipp_ros.vehicle.settings import FlightSettings
 from sgp_ipp_ros.vehicle.status import Status
+from sgp_ipp_ros.vehicle.strides import StrideLog
 
 OUTSIDE_M = 0.5  # nearer to the edge than this, a vehicle at its dock would be outside by the GPS's noise alone
 
@@ -31,7 +34,7 @@ class Safeguards:
         self._status = status
         self._helm = helm
         self._delays = delays
-        self._battery = BatteryMonitor(autopilot.telemetry, status.entry.battery)
+        self._log = StrideLog(autopilot.telemetry)
         self._is_outside = False
         self._states_told_of_battery: set[State] = set()
         self._waiting_since_s: float | None = None
@@ -44,7 +47,10 @@ class Safeguards:
         if here is not None and (passage or self._helm.expected):
             self._watch_edge(area, here, passage)
         if passage and telemetry.armed:
-            self._watch_battery(passage, here)
+            needed_percent = 0.0
+            if here is not None and self._log.record(here, is_flying=self._status.state is State.FLYING):
+                needed_percent = self._percent_needed(passage, here, self._observe_current())
+            self._watch_battery(passage, needed_percent)
             self._watch_wait(area, passage)
 
     def _watch_edge(self, area: Area, here: Array, passage: Passage | None) -> None:
@@ -64,16 +70,32 @@ class Safeguards:
         if passage and status.state is State.FLYING and not self._is_at(area, passage.reckoning.path[-1]):
             status.enter(State.LOADING, "going back into the area")
 
-    def _watch_battery(self, passage: Passage, here: Array | None) -> None:
+    def _observe_current(self) -> list[Handling]:
+        """The vehicle in the observed current and, while that is in doubt, also in the one believed so far."""
+        entry = self._status.entry
+        believed = entry.best_handling(self._settings)
+        estimate = estimate_current(self._log.strides, believed)
+        observed = believed.in_current(estimate.current_mps)
+        if not estimate.is_certain:
+            return [observed, believed]
+        entry.observed_current_mps = estimate.current_mps
+        return [observed]
+
+    def _percent_needed(self, passage: Passage, here: Array, possible: list[Handling]) -> float:
+        """For the way home, in the worst of the currents that are possible."""
+        entry = self._status.entry
+        rates = [battery.percent_per_m(self._log.strides, one.current_mps) or entry.percent_per_m for one in possible]
+        entry.percent_per_m = max(rates)
+        if not entry.percent_per_m:
+            return 0.0
+        way_home = passage.way_home(here)
+        return max(rate * battery.through_the_water_m(way_home, one) for rate, one in zip(rates, possible, strict=True))
+
+    def _watch_battery(self, passage: Passage, needed_percent: float) -> None:
         status = self._status
         percent = self._telemetry.battery_percent
         reserve_percent = self._settings.battery_reserve_percent
-        if percent is None or not reserve_percent:
-            return
-        if here is not None and self._battery.record(here, is_flying=status.state is State.FLYING):
-            handling = status.entry.handling.overridden_by(self._settings)
-            percent -= self._battery.percent_needed(passage.way_home(here), handling)
-        if percent > reserve_percent:
+        if percent is None or not reserve_percent or percent - needed_percent > reserve_percent:
             return
 
         route = passage.reckoning.route

@@ -6,6 +6,7 @@ already and the boat is waiting, so only the corners that are too tight are repl
 
 import cmath
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +32,12 @@ REPLACED_COST = 0.5  # for each metre of the path that a curve replaces
 UNSAFE_COST = 10_000.0  # for leaving safe water at all
 MARGIN_COST = 3.0  # for each metre within the margin of the shore or of a shoal
 SHOAL_COST = 10.0  # for each metre over a shoal
-SHORE_COSTS = {0.75: 5.0, 0.5: 20.0, 0.25: 100.0, 0.0: 1000.0}  # for each metre within these shares of the margin
+SHORE_COSTS = {0.75: 5.0, 0.5: 20.0, 0.25: 100.0, 0.0: 3000.0}  # for each metre within these shares of the margin
 LEAST_CLEARANCE_M = 0.5  # from the shore, unless the boat is nearer than that already
 STOP = 2  # a path's third column, which is 1 at the waypoints that have a task
+
+Regions = list[tuple[shapely.Geometry, float]]
+"""Each with the cost of a metre outside it."""
 
 
 class NoRoomError(UnsafePathError):
@@ -56,16 +60,19 @@ class Turns:
     """Rounds corners in `fence`, which is `shore` less the shoals.
 
     A curve keeps the margin if any can. If the boat's heading leaves no such curve, it intrudes as little as it can,
-    and stays inside the area.
+    and stays inside the area. A current carries a turning boat off its curve, by `drift` for each metre of the turn,
+    and that swept track must keep off the shore too.
     """
 
-    def __init__(self, shore: Fence, fence: Fence, radius_m: float) -> None:
+    def __init__(self, shore: Fence, fence: Fence, radius_m: float, drift: complex = 0j) -> None:
         self._shore = shore
+        self._drift = drift
         self._radius_m = SPARE * radius_m
         self._safe = fence.router.region
         shoals = shore.water - fence.area.water
-        self._regions = [(self._safe, MARGIN_COST), (shore.water.buffer(100 * radius_m).envelope - shoals, SHOAL_COST)]
-        self._regions += [(shore.water.buffer(-share * shore.margin_m), cost) for share, cost in SHORE_COSTS.items()]
+        deep = shore.water.buffer(100 * radius_m).envelope - shoals
+        self._offshore = [(shore.water.buffer(-share * shore.margin_m), cost) for share, cost in SHORE_COSTS.items()]
+        self._regions = [(self._safe, MARGIN_COST), (deep, SHOAL_COST), *self._offshore]
         shapely.prepare([region for region, _ in self._regions])
 
     def rounded(self, path: Array, heading_rad: float | None, coast_m: float, stops: Array) -> Array:
@@ -179,7 +186,7 @@ class Turns:
         approaches = [[*entry.approach, entry.place, entry.place] for entry in entries]
         approaches_m = np.array([polyline.length(_rows(points)) for points in approaches])
         base_costs = pieces_m.sum(axis=-1) + approaches_m[:, None, None] + self._bypass_costs(path, entries, exits)
-        estimates = base_costs + self._estimated_penalties(places, headings_rad, pieces_m)
+        estimates = base_costs + self._estimated_penalties(places, headings_rad, pieces_m, approaches_m)
         estimates += np.array([self._penalty(points) for points in approaches])[:, None, None]
 
         found = []
@@ -202,31 +209,47 @@ class Turns:
         missed = np.sum((stops_m > from_m + 1e-6) & (stops_m < to_m - 1e-6), axis=-1, keepdims=True)
         return REPLACED_COST * (to_m - from_m) + SKIP_COST * self._radius_m * missed
 
-    def _estimated_penalties(self, places: dubins.Points, headings_rad: Array, pieces_m: Array) -> Array:
+    def _estimated_penalties(
+        self, places: dubins.Points, headings_rad: Array, pieces_m: Array, approaches_m: Array
+    ) -> Array:
         """As `_penalty`, for many curves at once, from a few points on each."""
         pieces_m = np.nan_to_num(pieces_m)
         place = places[..., None, None]
         direction = np.exp(1j * headings_rad)[..., None, None]
-        penalties = np.zeros(pieces_m.shape[:-1])
+        turning_m = approaches_m[:, None, None, None]
+        planned = np.zeros(pieces_m.shape[:-1])
+        swept = np.zeros(pieces_m.shape[:-1])
         for piece, sides in enumerate(np.array(dubins.WORDS).T):
             side = sides[:, None]
             along_m = pieces_m[..., piece, None] * np.arange(1, PROBES + 1) / PROBES
             turned = np.exp(1j * side * along_m / self._radius_m)
             points = place + direction * np.where(side, -1j * side * self._radius_m * (turned - 1), along_m)
-            for region, cost in self._regions:
-                is_outside = ~shapely.intersects_xy(region, points.real, points.imag)
-                penalties += cost * pieces_m[..., piece] * is_outside.mean(axis=-1)
+            turning_m = np.where(side, turning_m + along_m, np.maximum(turning_m - along_m, 0))
+            planned += pieces_m[..., piece] * _mean_cost(points, self._regions)
+            if self._drift:
+                swept += pieces_m[..., piece] * _mean_cost(points + self._drift * turning_m, self._offshore)
             place = points[..., -1:]
             direction = direction * turned[..., -1:]
-        return penalties + UNSAFE_COST * (penalties > 0)
+            turning_m = turning_m[..., -1:]
+        return planned + swept + UNSAFE_COST * (planned > 0)
 
     def _penalty(self, points: list[complex]) -> float:
-        """What it costs that the line through these points leaves safe water."""
-        line = shapely.LineString(_rows(points))
-        if line.length == 0 or self._safe.covers(line):
-            return 0.0
-        outside = [cost * (line - region).length for region, cost in self._regions if not region.covers(line)]
-        return UNSAFE_COST + sum(outside)
+        """What it costs that the line through these points, or its swept track, leaves safe water."""
+        planned = 0.0
+        if not self._safe.covers(shapely.LineString(_rows(points))):
+            planned = UNSAFE_COST + _cost_outside(points, self._regions)
+        if not self._drift:
+            return planned
+
+        # A leg longer than an arc's is straight, and there the boat works its way back to the path.
+        swept = points[:1]
+        turning_m = 0.0
+        for before, point in pairwise(points):
+            leg_m = abs(point - before)
+            is_straight = leg_m > GENTLE_RAD * self._radius_m
+            turning_m = max(turning_m - leg_m, 0) if is_straight else turning_m + leg_m
+            swept.append(point + self._drift * turning_m)
+        return planned + _cost_outside(swept, self._offshore)
 
     def _stays_afloat(self, curve: list[complex]) -> bool:
         """A curve that starts outside the area is the way back in, and is judged by its cost alone."""
@@ -237,6 +260,17 @@ class Turns:
         ends_m = shoreline.distance(shapely.MultiPoint(rows[[0, -1]]))
         clearance_m = shoreline.distance(shapely.LineString(rows))
         return self._shore.is_afloat(*rows) and clearance_m >= min(LEAST_CLEARANCE_M, ends_m / 2)
+
+
+def _mean_cost(points: dubins.Points, regions: Regions) -> Array:
+    """For each metre, along the last axis of the points."""
+    costs = [cost * ~shapely.intersects_xy(region, points.real, points.imag) for region, cost in regions]
+    return np.sum(costs, axis=0).mean(axis=-1)
+
+
+def _cost_outside(points: list[complex], regions: Regions) -> float:
+    line = shapely.LineString(_rows(points))
+    return sum(cost * (line - region).length for region, cost in regions if line.length and not region.covers(line))
 
 
 def _pose_at(path: Array, along_m: float, on_leg_m: float) -> Pose:
