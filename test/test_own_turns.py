@@ -76,6 +76,14 @@ def test_every_upload_obeys_the_radius_and_the_margin(tmp_path, monkeypatch, rea
     assert commanded.buffer(1.5).covers(boat.line())
 
 
+def test_a_pilot_that_runs_at_the_shore_stops_with_room_to_turn(tmp_path):
+    boat = with_a_rudder(tmp_path)
+    boat.fly(route([LAUNCH, (116.9, 10)]).model_copy(update={"name": "pilot", "must_finish": False}))
+    boat.fly(route([(116.9, 10), (80, 20)], number=2))
+    assert POND.water.buffer(-2).covers(boat.line())
+    assert not boat.alerts
+
+
 def test_a_turn_that_needs_the_margin_stays_afloat_and_is_told_of(tmp_path):
     canal = Site(shapely.box(0, 5.2, 120, 14.8))
     boat = with_a_rudder(tmp_path, canal)

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
+from blueboat import MENDED
 from sites import POND, Site, bottom
+from std_srvs.srv import Trigger
 from test_launch import launch, needs_launch
 from vehicles import sitl
 
@@ -19,6 +21,7 @@ from sgp_ipp_ros.vehicle.transport import Port
 from sgp_ipp_ros.vehicle.wire import Wire, mavlink
 
 pytestmark = pytest.mark.sitl
+WITNESS_HZ = 4  # in simulated time
 POND_CASE = Path(__file__).parents[2] / "shared/bench/cases/pond"
 
 
@@ -31,7 +34,7 @@ def witness(stack):
     def watch():
         while not done.is_set():
             for kind in (mavlink.MAVLINK_MSG_ID_SIM_STATE, mavlink.MAVLINK_MSG_ID_FENCE_STATUS) * (not rows):
-                wire.send(mavlink.MAVLink_command_long_message(0, 0, 511, 0, kind, 250_000, 0, 0, 0, 0, 0))
+                wire.send(mavlink.MAVLink_command_long_message(0, 0, 511, 0, kind, 1e6 / WITNESS_HZ, 0, 0, 0, 0, 0))
             for message in wire.parse(port.receive(0.1)):
                 if message.get_type() == "SIM_STATE":
                     rows.append((stack.phase, message.lat_int / 1e7, message.lon_int / 1e7, -message.alt))
@@ -82,6 +85,44 @@ def test_rover_adapts_its_path_under_way(stack, tmp_path):
     print(f"{stack.progress.route - 2} new plans were taken")
     assert stack.progress.route > 2 and breaches and not any(breaches)
     assert judge(stack, POND, files, rows, 500) < 0.5
+
+
+@pytest.mark.parametrize("hull", ["rudder", "skid"])
+def test_a_mended_blueboat_is_paused_in_a_tide_and_ends_at_home(stack, tmp_path, hull):
+    """The tide sets south, and the pause comes where that shore is near."""
+    files = POND.arguments(tmp_path)
+    parameters = MENDED | {"SIM_TIDE_SPEED": 0.3, "SIM_TIDE_DIR": 0}
+    steering = {"turn_radius_m": 2, "margin_m": 6.8}
+    if hull == "skid":
+        del parameters["LOIT_TYPE"]  # skid.parm's makes up for a fault of the model
+        steering = {"margin_m": 5.2}
+    rover = sitl(tmp_path, POND, (15, 15), speedup=5, parameters=parameters, skid=hull == "skid")
+
+    def is_by_the_lee_shore():
+        return stack.progress.route == 2 and stack.progress.distance > 20 and POND.metres(rows[-1][1:3])[1] < 20
+
+    with rover, witness(stack) as (rows, breaches):
+        stack.start("sitl", budget_m=350, pilot_budget_m=150, **steering, **files)
+        stack.until(is_by_the_lee_shore)
+        assert stack.call(Trigger, "mission/pause").success
+        stack.until(lambda: stack.progress.state == "paused")
+        paused = len(rows)
+        stack.until(lambda: len(rows) > paused + 120 * WITNESS_HZ)
+        station = POND.metres([row[1:3] for row in rows[paused:]])
+        assert stack.call(Trigger, "mission/resume").success
+        stack.until(lambda: stack.progress.state == "flying")
+        stack.until_done(300)
+
+    track = shapely.LineString(POND.metres([row[1:3] for row in rows if row[0] in ("pilot", "informative")]))
+    drift_m = np.linalg.norm(station - station[0], axis=1).max()
+    from_home_m = np.linalg.norm(np.subtract(track.coords[-1], track.coords[0]))
+    clearance_m = POND.water.boundary.distance(track)
+    print(f"{drift_m:.1f} m from the pause, {clearance_m:.1f} m from the shore, ended {from_home_m:.1f} m from home")
+    assert breaches and not any(breaches)
+    assert POND.water.covers(track)
+    assert drift_m < 7
+    assert from_home_m < 5
+    assert (stack.folder / "map.tif").exists()
 
 
 def test_sub_without_gps_maps_the_seabed_at_depth(stack, tmp_path):

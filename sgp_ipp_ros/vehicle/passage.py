@@ -18,7 +18,7 @@ from sgp_ipp_ros.vehicle import tasks
 from sgp_ipp_ros.vehicle.detour import SAME_M, Detour, track_of
 from sgp_ipp_ros.vehicle.lookout import Lookout
 from sgp_ipp_ros.vehicle.reckoning import Reckoning
-from sgp_ipp_ros.vehicle.route import State
+from sgp_ipp_ros.vehicle.route import PILOT, State
 from sgp_ipp_ros.vehicle.turns import Turns
 
 ARRIVED_M = 8.0  # a loitering boat drifts, and one that meets its fence stops short
@@ -228,6 +228,8 @@ class Passage:
                     break
                 allowed_m = min(allowed_m, polyline.length(straight)) - over_m - rudder.radius_m
                 straight = self._onward(straight[0], stops, ahead[-1], allowed_m)
+            if reckoning.route.name == PILOT and not (reckoning.route.must_finish or reckoning.cut_short):
+                onward = turns.ending_with_room(onward)  # the next path may leave in any direction
 
         bends = np.vstack([back, straight[:-1]])
         return back, onward, bends[:0] if self._lookout.closed.is_empty else _apart(bends, stops)

@@ -92,6 +92,20 @@ class Turns:
             path, done_m = self._spliced(path, corner_m, starts)
         return path[:, :2]
 
+    def ending_with_room(self, path: Array) -> Array:
+        """The path, cut back as little as it takes to end where the boat can turn round within the margin."""
+        length_m = polyline.length(path)
+        half_circle_m = np.array([math.pi * self._radius_m, 0, 0])
+        for along_m in reversed(self._snapped_m(path, length_m - self._radius_m * np.array(NEAR_RADII))):
+            if along_m <= length_m / 2:
+                break
+            pose = _pose_at(path, along_m, along_m - 1e-4)
+            for word in range(2):  # to the left, and to the right
+                turn = dubins.traced(pose.place, pose.heading_rad, word, half_circle_m, self._radius_m)
+                if self._penalty(turn) < UNSAFE_COST:
+                    return polyline.head(path, along_m)
+        return path
+
     def _next_tight_corner_m(self, path: Array, heading_rad: float | None, done_m: float) -> float | None:
         """How far along the path the first one after `done_m` is. The start counts, if the boat heads elsewhere."""
         points = path[:, 0] + 1j * path[:, 1]
