@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from sgp_ipp_ros.geo.area import Area
+from sgp_ipp_ros.geo.fence import ROUNDING_M
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.geo.shapes import polygons_of
 from sgp_ipp_ros.gp.model import Model
@@ -100,6 +101,13 @@ class Lookout:
         if self._shoals is None:
             return Access(self._area)
         return self._shoals.access(self.zones, points, self._settings.margin_m)
+
+    def water_round(self, home: LatLon) -> shapely.Geometry | None:
+        """The water that no shoal cuts off from this place, less half the margin. None where there are no shoals."""
+        if self.zones.is_empty:
+            return None
+        safe = self.access_between(self._area.frame.to_metres([home])).safe
+        return safe.buffer(self._settings.margin_m / 2 + ROUNDING_M)
 
     def _open_ways(self) -> None:
         if self._shoals:

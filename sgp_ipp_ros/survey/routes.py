@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from sgp_ipp_ros.geo import polyline
 from sgp_ipp_ros.geo.area import Area
@@ -84,14 +85,25 @@ class Junction(NamedTuple):
         return self.continued(level).model_copy(update={"name": HOMEWARD, "tasks": tasks})
 
 
-def junction(area: Area, route: Route, progress: Progress, lead_m: float, legs: StraightLegs) -> Junction | None:
-    """The first waypoint `lead_m` or more ahead, unless too little is left after it."""
+def junction(
+    area: Area,
+    route: Route,
+    progress: Progress,
+    lead_m: float,
+    legs: StraightLegs,
+    within: shapely.Geometry | None = None,
+) -> Junction | None:
+    """The first waypoint `lead_m` or more ahead, and `within` some water, unless too little is left after it."""
     if progress.position is None or not (waypoints := waypoints_left(route, progress)):
         return None
     ahead = area.frame.to_metres([progress.position, *waypoints])
     along_m = polyline.chainage(ahead)[1:]
-    if (index := int(np.searchsorted(along_m, lead_m))) >= len(waypoints) - 1:
+    is_usable = along_m[:-1] >= lead_m
+    if within is not None:
+        is_usable &= shapely.intersects_xy(within, *ahead[1:-1].T)
+    if not is_usable.any():
         return None
+    index = int(is_usable.argmax())
     before, after, spare_m = ahead[: index + 2], ahead[index + 1 :], route.budget_m - progress.distance_m - along_m[-1]
     left_m = math.floor(100 * (legs.cost(padded(after))[0] + spare_m)) / 100
     flown_m = progress.distance_m + along_m[index]

@@ -1,6 +1,8 @@
 """Watching the routes under way, and changing them for shoals, for a lost vehicle or for what has been learned."""
 
 import logging
+from collections.abc import Callable
+from functools import partial
 
 import shapely
 
@@ -128,14 +130,7 @@ class Supervisor:
     def replan(self, area: Area, entry: Entry, reports: Reports) -> Entry:
         """Those that are left go on from a waypoint ahead. If that fails, they keep to their routes."""
         self._reviewed_at_m = _flown_m(reports)
-        legs = StraightLegs.of(self._settings)
-        junctions = {}
-        for vehicle, (member, report) in enumerate(zip(entry.members, reports, strict=True)):
-            if report and member.route and member.is_surveying:
-                ahead = junction(area, member.route, report, self._lead_m, legs)
-                if ahead:
-                    junctions[vehicle] = ahead
-        changed = self._with_offers(area, entry, junctions, entry.must_replan)
+        changed = self._with_offers(area, entry, partial(self._junctions, area, entry, reports), entry.must_replan)
         if entry.must_replan and changed == entry and self.shoals:
             changed = self._turn_back(area, entry, reports)
         return changed.model_copy(update={"must_replan": False})
@@ -148,6 +143,18 @@ class Supervisor:
                 return changed
         self.recall.tell_outcomes(area, entry, reports)
         return entry.model_copy(update={"phase": Phase.MAPPING})
+
+    def _junctions(self, area: Area, entry: Entry, reports: Reports) -> dict[int, Junction]:
+        """None lies in a shoal or beyond one, since a path from there would have to cross it."""
+        legs = StraightLegs.of(self._settings)
+        junctions = {}
+        for vehicle, (member, report) in enumerate(zip(entry.members, reports, strict=True)):
+            if report and member.route and member.is_surveying:
+                water = self.lookout(area).water_round(member.launch)
+                ahead = junction(area, member.route, report, self._lead_m, legs, water)
+                if ahead:
+                    junctions[vehicle] = ahead
+        return junctions
 
     def _spend_remainder(self, area: Area, entry: Entry, reports: Reports) -> Entry:
         """Offer more to the vehicles whose routes shoals have ended early."""
@@ -163,12 +170,14 @@ class Supervisor:
                 members[vehicle] = member.model_copy(update={"remainder_at_m": max(report.distance_m, 1.0)})
         if not junctions:
             return entry
-        return self._with_offers(area, entry.model_copy(update={"members": members}), junctions, must=True)
+        return self._with_offers(area, entry.model_copy(update={"members": members}), lambda: junctions, must=True)
 
-    def _with_offers(self, area: Area, entry: Entry, junctions: dict[int, Junction], must: bool) -> Entry:
+    def _with_offers(self, area: Area, entry: Entry, choose: Callable[[], dict[int, Junction]], must: bool) -> Entry:
+        """The junctions are chosen after a fresh look."""
         members = list(entry.members)
         try:
             lookout = self._looked(area, entry)
+            junctions = choose()
             review = Review(self._settings, entry, junctions, lookout, self._sounded, self._given_model)
             offers = review.offers(must) if junctions else {}
             for vehicle, (ahead, route) in offers.items():
