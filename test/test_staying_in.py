@@ -3,12 +3,13 @@
 import pytest
 import shapely
 from sites import POND
-from vehicles import HOLD, LAUNCH, LOITER, MANUAL, RTL, BuiltIn, Outing, route
+from vehicles import AUTO, HOLD, LAUNCH, LOITER, MANUAL, RTL, BuiltIn, Outing, route
 
 from sgp_ipp_ros.vehicle.route import State
 
 LOOP = [(10, 10), (100, 10), (100, 70), (10, 70), (10, 12)]
 POSHOLD = 16
+ARM = 400
 
 
 def in_a_tide(folder, current_mps=0.3, **hull):
@@ -46,6 +47,24 @@ def test_a_boat_keeps_its_place_while_it_waits_for_its_first_path(tmp_path):
     boat.idle(90)
     assert shapely.Point(LAUNCH).buffer(4).covers(boat.line())
     boat.fly(route(LOOP[:2]))
+
+
+@pytest.mark.parametrize("takeover", ["MANUAL", "disarm"])
+def test_the_operator_wins_while_the_boat_waits_for_its_first_path(tmp_path, takeover):
+    boat = in_a_tide(tmp_path, current_mps=0).start(arm=False)
+    boat.until("operator to arm")
+    boat.command(ARM, 1)
+    boat.until(lambda: boat.telemetry.mode == LOITER)
+    if takeover == "disarm":
+        boat.command(ARM, 0)
+        boat.until("operator to arm", 10)
+        boat.command(ARM, 1)
+    else:
+        boat.set_mode(MANUAL)
+        boat.idle(10)
+        assert (boat.flight.progress.state, boat.telemetry.mode) == (State.YIELDED, MANUAL)
+        boat.set_mode(AUTO)
+    boat.until("waiting for the planner", 10)
 
 
 def test_a_paused_boat_loiters_only_while_it_has_a_fix(tmp_path):

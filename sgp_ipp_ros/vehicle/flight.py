@@ -19,9 +19,10 @@ from sgp_ipp_ros.vehicle.listing import Listing
 from sgp_ipp_ros.vehicle.lookout import Lookout
 from sgp_ipp_ros.vehicle.orders import ORDERS as ORDERS
 from sgp_ipp_ros.vehicle.orders import Orders
-from sgp_ipp_ros.vehicle.passage import ARRIVED_M, Passage, Rudder
+from sgp_ipp_ros.vehicle.passage import ARRIVED_M, Passage
 from sgp_ipp_ros.vehicle.preflight import NotReadyError, Preflight
 from sgp_ipp_ros.vehicle.reckoning import Reckoning
+from sgp_ipp_ros.vehicle.rejoining import Rudder
 from sgp_ipp_ros.vehicle.route import Progress, Route, State
 from sgp_ipp_ros.vehicle.safeguards import Safeguards
 from sgp_ipp_ros.vehicle.settings import FlightSettings
@@ -155,6 +156,8 @@ class Flight:
         if reconnected:
             self._recover()
         self._track(self._lookout)
+        if self._entry.reckoning is None and not self._telemetry.armed:
+            self._helm.expected = set()  # before the first path, disarming only puts the start off
         self._helm.check()
         self._heed_operator()
         self._intake.take(area, self._lookout)
@@ -194,8 +197,10 @@ class Flight:
     def _is_handed_back(self) -> bool:
         """Whether the operator has just switched to AUTO, with no mission of their own."""
         telemetry, reckoning = self._telemetry, self._entry.reckoning
-        if not (reckoning and telemetry.armed and telemetry.mode == telemetry.modes.auto != self._mode_seen):
+        if not (telemetry.armed and telemetry.mode == telemetry.modes.auto != self._mode_seen):
             return False
+        if reckoning is None:
+            return True
         return self._autopilot_holds_our_part() or (reckoning.stored == (0, 0) and not self.progress.finished)
 
     def _heed_operator(self) -> None:

@@ -1,7 +1,6 @@
 """One route under way: which waypoints are left, how far the vehicle has gone, and how to rejoin or go home."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,41 +9,25 @@ from sgp_ipp_ros.geo import polyline
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.fence import Fence
 from sgp_ipp_ros.geo.frame import DECIMALS, LatLon
-from sgp_ipp_ros.planning.course import BudgetError, Course
 from sgp_ipp_ros.planning.result import Task
 from sgp_ipp_ros.support.arrays import Array, Mask
 from sgp_ipp_ros.support.errors import UnsafePathError
 from sgp_ipp_ros.vehicle import tasks
-from sgp_ipp_ros.vehicle.detour import SAME_M, Detour, track_of
+from sgp_ipp_ros.vehicle.detour import SAME_M, Detour
 from sgp_ipp_ros.vehicle.lookout import Lookout
 from sgp_ipp_ros.vehicle.reckoning import Reckoning
-from sgp_ipp_ros.vehicle.route import PILOT, State
-from sgp_ipp_ros.vehicle.turns import Turns
+from sgp_ipp_ros.vehicle.rejoining import AT_START_M, OFF_TRACK_M, Rejoining, Rudder
+from sgp_ipp_ros.vehicle.route import State
 
 ARRIVED_M = 8.0  # a loitering boat drifts, and one that meets its fence stops short
 STRIDE_M = 2.0  # shorter steps would add up the GPS's noise
 UNCOUNTED = 0.007  # of the distance, lost where a stride cuts a corner
 BLIND_M = 10.0  # a longer step was not watched, and went by the waypoints passed meanwhile
-AT_START_M = 3.0
-OFF_TRACK_M = 1.0
 OVERRUN = 0.015  # of the budget, before the path is trimmed under way
 TRIM_WITHIN_M = 40.0  # of the point where the vehicle must turn for the end
 COAST_M = 6.0  # how far a boat may carry on while it holds
 MEETING_M, MEETING_SHARE = 30.0, 0.1  # kept back among shoals, since the last leg may meet one more
 CLOSE_M = 10.0  # a zone nearer than this along the path leaves no room to turn away
-FITTINGS = 4  # tries at fitting a path with its turns into the budget
-
-
-class Rudder(NamedTuple):
-    """What limits the next turn of a boat with a rudder."""
-
-    radius_m: float
-    heading_rad: float | None
-    """Anticlockwise from east, or None if it is unknown."""
-    coast_m: float
-    """How far the boat still runs on."""
-    drift: complex
-    """The current as a share of the boat's speed: east + north × j."""
 
 
 class Passage:
@@ -151,14 +134,13 @@ class Passage:
         # Cut corners save metres, but the path as commanded must keep the budget too.
         commanded_m = polyline.length(np.vstack([self._path[: reckoning.reached], here]))
         left_m = min(self._left_m, reckoning.route.budget_m - commanded_m)
-        wanted_end = self._path[-1]
-        back, onward, bends = self._laid(here, first, left_m, rudder)
-        whole = np.vstack([back[:-1], onward])
-        self._adopt(whole, first)
-        reckoning.refuge = reckoning.reached + int(np.argmax(self._is_ahead_at(back[-1])))
-        reckoning.detours = [LatLon(*point) for point in self._frame.to_degrees(bends).tolist()]
+        rejoining = Rejoining(reckoning, self.fence, self._detour, self._lookout)
+        laid = rejoining.lay(here, first, left_m, rudder)
+        self._adopt(laid.path, first)
+        reckoning.refuge = reckoning.reached + int(np.argmax(self._is_ahead_at(laid.refuge)))
+        reckoning.detours = [LatLon(*point) for point in self._frame.to_degrees(laid.detours).tolist()]
         reckoning.reached += 1  # the new path starts where the vehicle is
-        return self._broken_promises(whole, wanted_end)
+        return laid.broken_promises
 
     def turn_for_home(self) -> None:
         self.reckoning.cut_short = True
@@ -193,66 +175,6 @@ class Passage:
                 return place
         return here
 
-    def _laid(self, here: Array, first: int, left_m: float, rudder: Rudder | None) -> tuple[Array, Array, Array]:
-        """A path from here by the waypoints from `first` on, in metres.
-
-        Returns the way out of a shoal or back into the area, the path on from there, and those of their waypoints
-        that only lead round shoals.
-        """
-        reckoning, detour = self.reckoning, self._detour
-        ahead = self._path[first:]
-        way_in = detour.way_in(here)
-        back = np.vstack([way_in[:-1], detour.way_back(way_in[-1])])
-        detour.draw(back[-1], ahead[-1])
-        stops = self._stops(ahead)
-        allowed_m = left_m - polyline.length(back)
-        straight = onward = self._onward(back[-1], stops, ahead[-1], allowed_m)
-
-        if rudder:
-            turns = Turns(self.fence, detour.fence, rudder.radius_m, rudder.drift)
-            busy = ahead[[task.shoot or task.wait_s > 0 for task in reckoning.tasks[first:]] or slice(0)]
-            heading_rad = rudder.heading_rad
-            coast_m = rudder.coast_m
-            if self._lookout.memory.backing and polyline.length(back) > OFF_TRACK_M:
-                # Rounded alone, or the turn could be a short cut across the shoal.
-                back = turns.rounded(back, heading_rad, coast_m, busy)
-                last_leg = back[-1] - back[-2]
-                heading_rad = math.atan2(last_leg[1], last_leg[0])
-                coast_m = 0.0
-            else:
-                back = back[:1]
-            for _ in range(FITTINGS):
-                onward = turns.rounded(np.vstack([back[-1], straight]), heading_rad, coast_m, busy)
-                over_m = polyline.length(back) + polyline.length(onward) - left_m
-                if over_m <= 0 or reckoning.cut_short or reckoning.spent:
-                    break
-                allowed_m = min(allowed_m, polyline.length(straight)) - over_m - rudder.radius_m
-                straight = self._onward(straight[0], stops, ahead[-1], allowed_m)
-            if reckoning.route.name == PILOT and not (reckoning.route.must_finish or reckoning.cut_short):
-                onward = turns.ending_with_room(onward)  # the next path may leave in any direction
-
-        bends = np.vstack([back, straight[:-1]])
-        return back, onward, bends[:0] if self._lookout.closed.is_empty else _apart(bends, stops)
-
-    def _stops(self, ahead: Array) -> Array:
-        """Those of the waypoints ahead that are still to be visited, other than a fixed end."""
-        reckoning = self.reckoning
-        if reckoning.cut_short:
-            return ahead[:0]
-        stops = ahead[:-1] if reckoning.route.must_finish else ahead
-        return self._detour.reachable(_apart(stops, self._metres(reckoning.detours)))
-
-    def _onward(self, start: Array, stops: Array, last: Array, left_m: float) -> Array:
-        """The repaired path, in straight legs. If the budget does not reach the end, the shortest way there."""
-        reckoning, detour = self.reckoning, self._detour
-        has_end = reckoning.route.must_finish or reckoning.cut_short
-        end = detour.nearest_end(start, last) if has_end else None
-        try:
-            course = Course(detour.fence, start, end, None if reckoning.cut_short else left_m)
-        except BudgetError:
-            course, stops, reckoning.spent = Course(detour.fence, start, end, None), stops[:0], True
-        return track_of(course, stops)
-
     def _adopt(self, path: Array, first: int) -> None:
         """Put this path in place of the waypoints ahead, with the tasks that they have from `first` on."""
         reckoning = self.reckoning
@@ -271,27 +193,6 @@ class Passage:
     def _is_ahead_at(self, place: Array) -> Mask:
         """For each waypoint ahead, whether it is at that place."""
         return np.linalg.norm(self._path[self.reckoning.reached :] - place, axis=1) <= SAME_M
-
-    def _broken_promises(self, path: Array, wanted_end: Array) -> list[str]:
-        reckoning = self.reckoning
-        broken = []
-        over_m = reckoning.distance_m + polyline.length(path) - reckoning.route.budget_m
-        if over_m >= 1 and not reckoning.cut_short:
-            broken.append(f"the shortest safe way to the end is {over_m:,.0f} m over the budget.")
-        short_m = math.dist(path[-1], wanted_end)
-        if short_m > AT_START_M and (reckoning.route.must_finish or reckoning.cut_short):
-            broken.append(f"shallow water closes the end, so the path ends as near as it can, {short_m:.0f} m from it.")
-        if self._detour.follows_trail_through_shoal(path):
-            broken.append("the only way home leads through shallow water, so it follows the track that it came by.")
-
-        shoreline = self.fence.water.boundary
-        expected_m = min(self.fence.margin_m, shoreline.distance(shapely.MultiPoint(path[[0, -1]])))
-        clearance_m = shoreline.distance(shapely.LineString(path))
-        if self.fence.is_afloat(path[0]) and clearance_m < expected_m - OFF_TRACK_M:
-            broken.append(
-                f"there is no room to turn within the margin, so it passes {clearance_m:.1f} m from the edge."
-            )
-        return broken
 
     def _is_at_start(self, here: Array) -> bool:
         reckoning, path, fence = self.reckoning, self._path, self.fence
@@ -320,8 +221,3 @@ class Passage:
 
     def _metres(self, lat_lon: LatLon | list[LatLon]) -> Array:
         return self._frame.to_metres(lat_lon if len(lat_lon) else np.empty((0, 2)))
-
-
-def _apart(points: Array, others: Array) -> Array:
-    """The points that are none of the others."""
-    return points[~shapely.dwithin(shapely.MultiPoint(others), shapely.points(points), SAME_M)]
