@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from sgp_ipp_ros.support.errors import InputError, blaming
+from sgp_ipp_ros.support.locks import FolderLocks
 
 MAX_TEXT_BYTES = 512 * 2**20
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -105,11 +106,20 @@ def fresh_folder(folder: Path) -> Iterator[Path]:
     with blaming(folder):
         if folder.exists() and (not folder.is_dir() or folder in (Path.cwd(), *Path.cwd().parents)):
             raise InputError("the output must be a folder that can be moved aside. Name a new one.")
+        _refuse_if_in_use(folder)
         scratch.mkdir(parents=True)
     try:
         yield scratch
         with blaming(folder):
+            _refuse_if_in_use(folder)
             move_aside(folder)
             scratch.replace(folder)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _refuse_if_in_use(folder: Path) -> None:
+    """The folder of a running survey must stay where it is."""
+    if folder.exists():
+        with FolderLocks() as locks:
+            locks.lock_folder(folder)

@@ -12,11 +12,12 @@ from sgp_ipp_ros.planning.separation import Schedule
 from sgp_ipp_ros.planning.settings import PathSettings
 from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.survey.entry import Member
-from sgp_ipp_ros.vehicle.route import Progress, Route, State
+from sgp_ipp_ros.survey.routes import commanded_route
+from sgp_ipp_ros.vehicle.route import Progress, State
 
 WAIT = 3  # the column of a waypoint's wait, after east, north and up
 AT_WAYPOINT_M = 3.0  # nearer than this to a waypoint with a wait, the wait has begun
-SAME_M = 0.1  # two waypoints nearer than this are one
+SHORTEST_LEG_M = 0.1  # a shorter one goes straight up or down
 
 
 def is_under_way(report: Progress) -> bool:
@@ -25,65 +26,54 @@ def is_under_way(report: Progress) -> bool:
 
 
 class Predictor:
-    """For one vehicle. It knows the planner's routes, and not the vehicle's own ways round shoals or home."""
+    """For one vehicle, which is taken to keep the planned speed."""
 
     def __init__(self, settings: PathSettings, look_ahead_s: float) -> None:
         self._legs = StraightLegs.of(settings)
         self._speed_mps = settings.speed_mps
         self._look_ahead_s = look_ahead_s
-        self._route_number = 0
-        self._waypoints = np.empty((0, 4))
-        self._waiting: tuple[int, float] | None = None  # the number of waypoints left, and since when
+        self._waiting_at: tuple[int, int] | None = None  # the route's number, and how many waypoints are left
+        self._waiting_since_s = 0.0
 
     def schedule(self, area: Area, member: Member, report: Progress, now_s: float) -> Schedule:
         """From now on. A vehicle that is not under way stays where it is."""
-        for route in (member.route, member.offer):
-            if route and route.number == report.route != self._route_number:
-                self._take(area, route)
-        left = min(report.total - report.reached, len(self._waypoints))
+        waypoints = _waypoints(area, member, report)
+        left = min(report.total - report.reached, len(waypoints))
         place = area.frame.to_metres(np.array(report.position))
-        here = np.array([*place, self._height_m(place, left), 0])
+        here = np.array([*place, _height_m(place, waypoints, left), 0])
 
-        if not is_under_way(report):
-            ahead = self._waypoints[:0]
-        elif report.cut_short:
-            ahead = np.array([[*area.frame.to_metres(member.launch), here[UP], 0]])
-        else:
-            ahead = self._waypoints[len(self._waypoints) - left :].copy()
+        ahead = waypoints[len(waypoints) - left :] if is_under_way(report) else waypoints[:0]
         if len(ahead) and math.dist(place, ahead[0, PLACE]) < AT_WAYPOINT_M:
-            ahead[0, WAIT] = max(ahead[0, WAIT] - self._waited_s(left, now_s), 0)
+            if self._waiting_at != (report.route, left):
+                self._waiting_at = report.route, left
+                self._waiting_since_s = now_s
+            ahead[0, WAIT] = max(ahead[0, WAIT] - (now_s - self._waiting_since_s), 0)
 
         rows = np.vstack([here, ahead])
         legs_s = self._legs.each(rows[:, :WAIT])[0] / self._speed_mps
         return _first_part(Schedule.of(rows[:, :WAIT], legs_s, rows[:, WAIT]), self._look_ahead_s)
 
-    def _take(self, area: Area, route: Route) -> None:
-        """A route that continues another keeps the other's waypoints up to the junction."""
-        tasks = route.tasks or [Task()] * len(route.waypoints)
-        heights_and_waits = [(task.up_m or 0, task.wait_s) for task in tasks]
-        waypoints = np.hstack([area.frame.to_metres(route.waypoints), heights_and_waits])
-        if route.continues:
-            to_junction_m = np.linalg.norm(self._waypoints[:, PLACE] - waypoints[0, PLACE], axis=1)
-            junctions = np.flatnonzero(to_junction_m < SAME_M)
-            if len(junctions):
-                waypoints = np.vstack([self._waypoints[: junctions[-1]], waypoints])
-        self._route_number = route.number
-        self._waypoints = waypoints
-        self._waiting = None
 
-    def _height_m(self, place: Array, left: int) -> float:
-        """Progress has no height, so it is taken from the leg under way."""
-        if not len(self._waypoints):
-            return 0.0
-        target = len(self._waypoints) - left
-        start, end = self._waypoints.take([target - 1, target], axis=0, mode="clip")
-        leg_m = max(math.dist(start[PLACE], end[PLACE]), SAME_M)
-        return float(np.interp(math.dist(place, end[PLACE]), [0, leg_m], [end[UP], start[UP]]))
+def _waypoints(area: Area, member: Member, report: Progress) -> Array:
+    """Rows of east, north, up and wait: of the path that the vehicle holds, or failing that of the planner's."""
+    route = commanded_route(report)
+    if route is None and report.cut_short:
+        return np.array([[*area.frame.to_metres(member.launch), 0, 0]])
+    route = route or member.route
+    if route is None:
+        return np.empty((0, 4))
+    tasks = route.tasks or [Task()] * len(route.waypoints)
+    return np.hstack([area.frame.to_metres(route.waypoints), [(task.up_m or 0, task.wait_s) for task in tasks]])
 
-    def _waited_s(self, left: int, now_s: float) -> float:
-        if self._waiting is None or self._waiting[0] != left:
-            self._waiting = left, now_s
-        return now_s - self._waiting[1]
+
+def _height_m(place: Array, waypoints: Array, left: int) -> float:
+    """Progress has no height, so it is taken from the leg under way."""
+    if not len(waypoints):
+        return 0.0
+    target = len(waypoints) - left
+    start, end = waypoints.take([target - 1, target], axis=0, mode="clip")
+    leg_m = max(math.dist(start[PLACE], end[PLACE]), SHORTEST_LEG_M)
+    return float(np.interp(math.dist(place, end[PLACE]), [0, leg_m], [end[UP], start[UP]]))
 
 
 def _first_part(schedule: Schedule, duration_s: float) -> Schedule:
