@@ -1,5 +1,7 @@
 """ArduPilot's habits. The built-in boat and the real autopilot pass the same tests."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 import shapely
@@ -7,7 +9,7 @@ from sites import POND, bottom
 from vehicles import AUTO, LOITER
 
 from sgp_ipp_ros.vehicle import geofence
-from sgp_ipp_ros.vehicle.autopilot import Command, Frame, Item, Store, StoreFullError, same_items
+from sgp_ipp_ros.vehicle.autopilot import Command, Frame, Item, LinkError, Store, StoreFullError, same_items
 from sgp_ipp_ros.vehicle.helm import Helm
 from sgp_ipp_ros.vehicle.listing import Listing
 from sgp_ipp_ros.vehicle.wire import item_message, mavlink
@@ -45,6 +47,14 @@ def test_the_stores_are_finite(autopilot):
         autopilot.write(Store.MISSION, items([(20, 20)] * 700))
     autopilot.write(Store.FENCE, fence := geofence.items_of(POND.area))
     assert same_items(fence, autopilot.read(Store.FENCE))
+
+
+def test_a_fence_of_circles_fills_the_store_sooner(autopilot):
+    circle = Item.at(mavlink.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION, Frame.GLOBAL, *POND.degrees((60, 40)), 0, 2)
+    for count in (50, 52):
+        with suppress(LinkError):
+            autopilot.write(Store.FENCE, [circle] * count)
+        assert len(autopilot.read(Store.FENCE)) == 50
 
 
 def test_an_interrupted_upload_leaves_new_items_followed_by_old(outing, autopilot):

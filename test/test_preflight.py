@@ -1,8 +1,9 @@
 """The mission node waits on what endangers the vehicle, warns once of the rest, and never holds up one under way."""
 
 import pytest
+import shapely
 from blueboat import STOCK, STOCK_BLUEROV2
-from sites import POND
+from sites import POND, Site
 from vehicles import BuiltIn, Outing, route
 
 from sgp_ipp_ros.support.errors import InputError
@@ -57,6 +58,14 @@ def test_an_overruled_danger_and_each_lesser_problem_are_told_once(tmp_path):
     for name in ("FENCE_ACTION", "FS_OPTIONS", "FS_EKF_ACTION", "BATT_CAPACITY"):
         assert sum(f"Set {name}" in alert for alert in alerts) == 1
     assert boat.navigator.fence_enabled
+
+
+def test_water_that_the_fence_gives_up_is_told(tmp_path):
+    creeks = [shapely.box(east, 0, east + 4, 60) for east in range(0, 240, 8)]
+    boat = outing_with(tmp_path, {"FENCE_TYPE": 4})
+    boat.site = Site(shapely.union_all([shapely.box(0, 0, 240, 30), *creeks]))
+    boat.start(upload_fence=True).until(READY)
+    assert sum("left out of the survey" in alert for alert in boat.flight.alerts.take_unread()) == 1
 
 
 def test_only_a_check_that_stops_can_be_overruled():

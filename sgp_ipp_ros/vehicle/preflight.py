@@ -145,9 +145,13 @@ class Preflight:
             raise NotReadyError(f"waiting: {first.text} Or launch with overrule_checks:={first.check}.")
 
     def _upload_fence(self) -> None:
-        if self._fence_to_upload is not None:
-            geofence.upload(self._autopilot, self._fence_to_upload, self._settings.replace_fence)
-            self._fence_to_upload = None
+        if self._fence_to_upload is None:
+            return
+        fenced = geofence.upload(self._autopilot, self._fence_to_upload, self._settings.replace_fence)
+        warning = geofence.loss_warning(self._fence_to_upload, fenced)
+        self._fence_to_upload = None
+        if warning:
+            self._alerts.send(warning)
 
     def _restore_fence(self, problems: list[Problem]) -> None:
         """After a restart under way, enable the fence if it is off and known to be harmless. Failing stops nothing."""

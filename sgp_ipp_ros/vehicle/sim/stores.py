@@ -9,6 +9,8 @@ from sgp_ipp_ros.vehicle.autopilot import Command, Frame, Item, Store
 from sgp_ipp_ros.vehicle.wire import Wire, item_message, item_of, mavlink
 
 ASK_AGAIN_S, GIVE_UP_S = 1.0, 8.0
+FENCE_BYTES = 672  # the room for a fence
+CIRCLES = (mavlink.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION, mavlink.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION)
 
 
 @dataclass
@@ -103,6 +105,8 @@ class Stores:
             return None
         self._upload = None
         if upload.store is Store.FENCE:
+            if _fence_bytes(upload.items) > FENCE_BYTES:
+                return mavlink.MAV_MISSION_ERROR
             self.items[Store.FENCE] = upload.items
         self._changed(upload.store)
         return mavlink.MAV_MISSION_ACCEPTED
@@ -113,3 +117,14 @@ class Stores:
 
     def _acknowledge(self, sender: tuple[int, int], store: Store, result: int) -> None:
         self._wire.send(mavlink.MAVLink_mission_ack_message(*sender, result, store))
+
+
+def _fence_bytes(items: list[Item]) -> int:
+    """A header takes 4 bytes, a circle 13, a vertex 8, and each polygon 2 more."""
+    total = 4.0
+    for item in items:
+        if item.command in CIRCLES:
+            total += 13
+        else:
+            total += 8 + 2 / max(item.param1, 1)  # param1 is the polygon's number of vertices
+    return round(total)
