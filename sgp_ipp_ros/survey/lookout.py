@@ -21,6 +21,7 @@ from sgp_ipp_ros.survey.live import BoundedSoundings, Source
 from sgp_ipp_ros.survey.settings import SurveySettings
 
 SLIVER_M2 = 0.01
+MET_CLEARANCE_M = 0.75  # a vehicle drops any waypoint within its margin and half a metre of a shoal that it has met
 
 
 class Tail:
@@ -74,7 +75,8 @@ class Lookout:
         self._shoals = copy.deepcopy(self._settled_shoals, {id(self._area): self._area})
         self._shoals.add(self._recent())
         found = self._shoals.zones((self._belief and self._belief.model) or model)
-        self.zones = shapely.union_all([found, *(part.in_frame(self._area.frame).water for part in met)])
+        met_shoals = shapely.union_all([part.in_frame(self._area.frame).water for part in met])
+        self.zones = found | met_shoals.buffer(MET_CLEARANCE_M, join_style="mitre", mitre_limit=1.5)
         self._open_ways()
 
     @property
