@@ -153,3 +153,13 @@ def test_a_shallow_sounding_near_the_shore_closes_the_bank_and_no_more():
     zones = shoals.zones(MODEL)
     probes = area.frame.to_metres(LAKE.degrees([(100, 1), (92, 3), (108, 3), (100, 16), (140, 3)]))
     assert shapely.intersects_xy(zones, *probes.T).tolist() == [True, True, True, False, False]
+
+
+def test_a_steep_slope_closes_no_water_far_from_the_soundings():
+    area = LAKE.area
+    track = along([(5, 40), (66, 40), (55, 40), (66, 50), (55, 40), (66, 30)])
+    shoals = Shoals(area, 2)
+    shoals.add(LAKE.sounded(track, depths_round(BAR)))
+    zones = shoals.zones(Model(lengthscale_m=80, variance_m2=40, noise_variance_m2=0.001))
+    probes = area.frame.to_metres(LAKE.degrees([(70, 40), (80, 40), (100, 40), (130, 40)]))
+    assert shapely.intersects_xy(zones, *probes.T).tolist() == [True, True, False, False]

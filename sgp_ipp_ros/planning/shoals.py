@@ -1,5 +1,6 @@
 """Where the soundings show the water to be too shallow, and the area that is left to plan in."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +18,7 @@ from sgp_ipp_ros.mapping.grid import Grid
 from sgp_ipp_ros.planning.access import Access, find_access
 from sgp_ipp_ros.planning.depth_cells import LEAST_CELL_M, DepthCells, grid_over
 from sgp_ipp_ros.soundings.table import Soundings
-from sgp_ipp_ros.support.arrays import Array, one_blas_thread
+from sgp_ipp_ros.support.arrays import Array, Mask, one_blas_thread
 
 MAPPED_CELLS = 5_000  # at which the Gaussian process is evaluated
 MOST_POINTS = 250  # of the shallower soundings, and as many of the others
@@ -27,6 +28,9 @@ LEAST_NUGGET = 1e-4
 UNEXPLORED, MOST_DOUBT = 1.5, 0.25
 DOUBT_SIGMAS = 0.5
 OUTLINE_TOLERANCE = 0.125  # of a cell: how far a zone's outline may be moved to save vertices
+# How far from any sounding water may be closed, in sides of a square of the same area. It spans the gaps of a pilot of
+# three lanes. A slope that was carried further would close water that no path could then go and sound.
+MAP_REACH = 0.2
 BANK_REACH = 0.5  # in lengthscales: how far a shallow sounding speaks for the bank beside it
 FADE_WEIGHT = 0.01  # where the soundings nearby weigh this little, half of their residual is applied
 
@@ -53,6 +57,7 @@ class Shoals:
         shapes = [self._cells.shallow_patches()]
         if model and self._cells.is_sounded.any():
             depths_m = np.minimum(self._depths_m(model), self._bank_depths_m(BANK_REACH * model.lengthscale_m))
+            depths_m[self._is_unexplored()] = UNEXPLORED * self._min_depth_m
             shapes += _shallower_than(self._min_depth_m, depths_m, grid)
         parts = np.array(polygons_of(shapely.union_all(shapes)), dtype=object)
         wet_parts = parts[shapely.STRtree(parts).query(self._area.water, "intersects")]
@@ -66,6 +71,10 @@ class Shoals:
     def navigable(self, zones: shapely.Geometry, keep: Array, margin_m: float = 3.0) -> Area:
         """The water less the zones, but for corridors that join the points of `keep` by the shortest safe way."""
         return self.access(zones, keep, margin_m).area
+
+    def _is_unexplored(self) -> Mask:
+        distances_m, _ = self._cells.nearest_sounded()
+        return distances_m.reshape(self._cells.grid.shape) > MAP_REACH * math.sqrt(self._area.water.area)
 
     def _depths_m(self, model: Model) -> Array:
         """A depth for each cell: a coarse map, bent to agree with the soundings that were too many for it."""
