@@ -17,7 +17,7 @@ from sgp_ipp_ros.support.errors import InputError, muted
 MOST_ATTEMPTS = 60  # encounters worked on, which bounds the time spent on a crowded fleet
 WAYPOINTS_BACK = 3  # how many waypoints before an encounter are tried as places to wait
 MOST_GIVEN_UP = 0.1  # of a path, to pay for its waits
-SPARE = 1.5  # times what the waits cost, since a shortened path may need other waits
+SPARES = (1.5, 1.01)  # times what the waits cost: a shortened path may need other waits, but must still reach its end
 WAIT_PENALTY = 0.002  # exposure for each second of waiting, so that the shortest good wait is chosen
 
 Shorten = Callable[[int, float], Plan]
@@ -41,10 +41,13 @@ def keep_apart(plans: Sequence[Plan], settings: PlanSettings, shorten: Shorten |
     shortened = list(plans)
     for vehicle, plan in enumerate(unlimited.plans):
         excess_m = _excess_m(plan, settings.of_vehicle(vehicle))
-        if excess_m > 0:
-            given_up_m = min(SPARE * excess_m, MOST_GIVEN_UP * plan.spent_m)
-            with suppress(InputError), muted():  # a shorter path may not reach its end
+        if excess_m <= 0:
+            continue
+        for spare in SPARES:
+            given_up_m = min(spare * excess_m, MOST_GIVEN_UP * plan.spent_m)
+            with suppress(InputError), muted():
                 shortened[vehicle] = shorten(vehicle, plan.spent_m - given_up_m)
+                break
     roomier = _Deconfliction(shortened, settings)
     roomier.improve()
 

@@ -21,11 +21,12 @@ log = logging.getLogger(__name__)
 
 PERIOD_S = 0.9  # the least time between two looks
 ORDER_S = 10.0  # an order to give way lapses after this, so a vehicle goes on if the planner dies
-STOPPING_S = 2.0  # from an order until the vehicle lies still
+STOPPING_S = 3.0  # from an order until the vehicle lies still
 LOOK_AHEAD = 2 * max(DELAYS)  # in the times that it takes to cover the clearance
 LONGEST_HOLD_S = 120.0  # then the vehicle goes on whatever happens, and is not stopped again for as long
 IMMINENT_S = 15.0  # a near miss that nobody can avoid is announced this long before
 REPEAT_S = 60.0  # the least time between two alerts of one kind about one pair
+LOYALTY = 1.5  # how much more another stop must gain, before two vehicles swap their parts
 MOST_UNREAD = 100  # alerts
 
 
@@ -57,6 +58,7 @@ class Traffic:
         self._predictors = [Predictor(settings, look_ahead_s) for _ in range(settings.robots)]
         self._watched_s = -math.inf
         self._held_since_s: dict[int, float] = {}
+        self._yielding: set[int] = set()  # those that had a stop, due or not, at the last look
         self._exempt_until_s: dict[int, float] = {}
         self._alerted_s: dict[tuple[str, int, int], float] = {}
         self._unread = deque[str](maxlen=MOST_UNREAD)
@@ -111,12 +113,13 @@ class Traffic:
             may_stop = {stop.vehicle for stop in stops} - {chosen.vehicle}
             if chosen.is_due:
                 due.append(chosen)
+        self._yielding = under_way - unranked
         return due
 
     def _merit(self, stop: _Stop) -> float:
-        """Where two would gain alike, one that already waits goes on waiting, and else the stop that can be put off."""
-        if stop.vehicle in self._held_since_s:
-            return stop.gain_s + 4 * self._negligible_s
+        """Where two would gain alike, the one chosen before is chosen again, or else a stop that can be put off."""
+        if stop.vehicle in self._yielding:
+            return LOYALTY * stop.gain_s
         if not stop.is_due:
             return stop.gain_s + self._negligible_s
         return stop.gain_s
@@ -142,8 +145,12 @@ class Traffic:
                     break
             return best
 
-        soonest_s = 0.0 if vehicle in self._held_since_s else STOPPING_S
-        later = best_from(soonest_s + self._crossing_s / 2)
+        if vehicle in self._held_since_s:  # it is let go only for a stretch that is worth setting off for
+            soonest_s = 0.0
+            later = best_from(STOPPING_S + 2 * self._crossing_s)
+        else:
+            soonest_s = STOPPING_S
+            later = best_from(STOPPING_S + self._crossing_s / 2)
         if later and later.gain_s >= present_s.sum() - self._negligible_s:
             return later
         now = best_from(soonest_s)
