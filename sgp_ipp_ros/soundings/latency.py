@@ -6,6 +6,7 @@ import scipy
 from sgp_ipp_ros.gp import learning, thinning
 from sgp_ipp_ros.gp.linalg import whitener
 from sgp_ipp_ros.gp.model import Model
+from sgp_ipp_ros.gp.settings import KernelSettings
 from sgp_ipp_ros.soundings.pairing import longest_gap_s
 from sgp_ipp_ros.support.arrays import Array, one_blas_thread
 
@@ -13,6 +14,7 @@ RANGE_S = (-1.0, 3.0)
 LEAST_S = 0.1
 LEAST_GAIN = 15.0  # in log likelihood, over no latency
 LEAST_GAIN_OVER_WANDER = 12.0  # the same, once GPS error may explain what it can
+REFUTING_GAIN = -30.0  # well below 0, since a model that is fitted to the logged places favours them
 LEAST_SHIFT_M = 0.25  # a smaller correction cannot be told from the error of a good GPS
 WANDER_S = 30.0  # for how long a GPS error is taken to persist
 WANDERS_M = (0.0, 0.125, 0.25, 0.5, 1.0, 2.0)  # the sizes of GPS error that are tried
@@ -44,7 +46,8 @@ def estimate_s(points: Array, time_s: Array, depth_m: Array) -> float:
     """The latency that makes the soundings most likely as one smooth bottom, or 0 unless it is significant.
 
     Where two passes meet on a slope, a GPS error that has wandered in between looks just like a latency. So the
-    latency must also win against that explanation, both in the subsample that found it and in another.
+    latency must also win against that explanation, both in the subsample that found it and in another. A ridge that
+    crosses the lanes obliquely looks like one too, unless the model knows the bottom's grain.
     """
     patch = np.argsort(np.linalg.norm(points - np.median(points, axis=0), axis=1), kind="stable")[:PATCH_ROWS]
     cell_m = max(thinning.extent(points[patch]) / 200, 0.1)
@@ -68,12 +71,23 @@ def estimate_s(points: Array, time_s: Array, depth_m: Array) -> float:
 
     unused = np.setdiff1d(patch, rows)
     other_rows = unused[thinning.pick_at_most(points[unused], cell_m, int(OTHER_SHARE * len(rows)))]
-    # A sparse log has too few rows left over, and was tested nearly whole.
-    for sample in [rows, other_rows] if len(other_rows) >= len(rows) / 2 else [rows]:
+    samples = [rows]
+    if len(other_rows) >= len(rows) / 2:  # a sparse log has too few rows left over
+        samples.append(other_rows)
+    for sample in samples:
         gain = _gain_over_wander(model, points[sample], corrected[sample], time_s[sample], depth_m[sample])
         if gain <= LEAST_GAIN_OVER_WANDER:
             return 0.0
+    if _gain_with_grain(points[rows], corrected[rows], depth_m[rows]) < REFUTING_GAIN:
+        return 0.0
     return round(float(best.x), 2)
+
+
+def _gain_with_grain(logged: Array, corrected: Array, depth_m: Array) -> float:
+    """The log likelihood ratio of the corrected places to the logged, by an anisotropic model of the logged."""
+    model = learning.learn(logged, depth_m, settings=KernelSettings(anisotropic=True))
+    logged_loss = _loss(model, model.correlation(logged, logged), depth_m)
+    return logged_loss - _loss(model, model.correlation(corrected, corrected), depth_m)
 
 
 def _gain_over_wander(model: Model, logged: Array, corrected: Array, time_s: Array, depth_m: Array) -> float:
