@@ -2,14 +2,18 @@
 
 import errno
 import io
+import json
 import shutil
 from pathlib import Path
 
 import pytest
 from test_bag import numbers_by_rosbags, record
+from vehicles import BuiltIn, Outing
 
 from sgp_ipp_ros.formats import read_soundings
 from sgp_ipp_ros.formats.bags.recorder import BagRecorder
+from sgp_ipp_ros.survey.sequence import Phase, Survey
+from sgp_ipp_ros.survey.settings import SurveySettings
 
 PLENTY = 10**9
 
@@ -123,3 +127,30 @@ def test_a_file_of_garbage_is_kept_and_does_not_stop_the_recording(tmp_path):
     recorder.close()
     assert numbers_by_rosbags(tmp_path) == [0, 1, 2]
     assert (tmp_path / "bag_0.mcap").read_bytes() == b"garbage"
+
+
+def test_a_survey_restarted_on_a_full_disk_goes_on_from_where_it_was(disk, tmp_path):
+    boat = Outing(BuiltIn(), tmp_path)
+
+    def start():
+        boat.start()
+        boat.survey = Survey(SurveySettings(budget_m=200, pilot_budget_m=150), tmp_path, boat.rig.soundings)
+
+    start()
+    boat.until("ready")
+    disk.room = 0
+    boat.until(lambda: boat.flight.progress.distance_m > 20)
+    before = boat.flight.progress
+
+    start()
+    assert boat.survey.entry.phase is Phase.PILOT
+    assert boat.flight.progress.distance_m == before.distance_m
+    boat.until(lambda: boat.flight.progress.distance_m > 30)
+    boat.flight.order("pause")
+    boat.idle(10)
+    assert "No space left" in boat.flight.journal.trouble
+
+    disk.room = PLENTY
+    boat.idle(1)
+    assert not boat.flight.journal.trouble
+    assert json.loads((tmp_path / "mission_journal.json").read_text())["state"] == "paused"

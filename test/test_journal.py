@@ -9,6 +9,8 @@ from pydantic import BaseModel
 
 from sgp_ipp_ros.formats.journal import VERSION, Journal
 from sgp_ipp_ros.support import InputError
+from sgp_ipp_ros.support.files import fresh_folder
+from sgp_ipp_ros.support.locks import FolderLocks
 
 
 class Count(BaseModel):
@@ -112,3 +114,11 @@ def test_a_failed_save_is_retried_once_there_is_room(file, monkeypatch):
     assert not journal.trouble
     assert json.loads(file.read_text())["value"] == 28
     assert (journal.load(), journal.recovery) == (Count(value=28), "")
+
+
+def test_a_simulation_does_not_move_a_running_surveys_journals_aside(file):
+    with FolderLocks() as locks:
+        locks.lock_for_node(file.parent, "mission")
+        with pytest.raises(InputError, match="in use by a running mission node"), fresh_folder(file.parent):
+            pass
+    assert file.exists()

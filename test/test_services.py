@@ -1,5 +1,8 @@
 """The planner's services: answers that cannot kill the node, and orders to a whole fleet."""
 
+from types import SimpleNamespace
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
@@ -12,8 +15,10 @@ import sgp_ipp_ros.msg as msg
 import sgp_ipp_ros.srv as srv
 from sgp_ipp_ros import formats
 from sgp_ipp_ros.nodes.base import LATCHED
+from sgp_ipp_ros.nodes.fleet_control import relay
 from sgp_ipp_ros.nodes.services import respond
 from sgp_ipp_ros.support import InputError
+from sgp_ipp_ros.vehicle.route import Progress, State
 
 
 def answered(kind, job):
@@ -43,6 +48,17 @@ def test_an_error_with_characters_that_ros_cannot_send_still_arrives():
         raise InputError("no file \udcff\0.csv")
 
     assert answered(srv.Plan, job).message == "no file ? .csv"
+
+
+@pytest.mark.parametrize("order", ["resume", "return"])
+def test_a_fleets_order_spares_an_operator_at_the_helm_and_names_those_that_miss_it(order):
+    states = {"first": State.YIELDED, "second": State.PAUSED, "third": State.PAUSED}
+    contacts = [SimpleNamespace(name=name, progress=Progress(state, "", None)) for name, state in states.items()]
+    clients = [Mock(), Mock(), Mock()]
+    clients[1].service_is_ready.return_value = False
+    with pytest.raises(InputError, match=r"first: left to its operator.*second: .* not there.*third: accepted"):
+        relay(order, contacts, clients, None, Trigger.Response())
+    assert [client.call_async.called for client in clients] == [False, False, True]
 
 
 def test_a_fleet_has_one_pause_resume_and_return_and_a_met_target_is_answered(stack, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from sites import Site
-from vehicles import true_bottom
+from vehicles import BuiltIn, Outing, true_bottom
 
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.gp import Model
@@ -144,6 +144,18 @@ def test_nobody_waits_for_ever_for_a_vehicle_that_makes_no_headway():
             held[vehicle].append("x" if orders.get(vehicle) else " ")
     longest = max(len(spell) for own in held for spell in "".join(own).split())
     assert 0 < 10 * longest <= LONGEST_HOLD_S + 10
+
+
+def test_the_end_of_giving_way_does_not_resume_a_boat_that_was_paused_meanwhile(tmp_path):
+    boat = Outing(BuiltIn(), tmp_path).start()
+    boat.fly(members_of([[(10, 10), (100, 10)]])[0].route, past_m=5)
+    boat.flight.give_way(10)
+    boat.until("giving way")
+    boat.flight.order("pause")
+    boat.idle(2)
+    boat.flight.give_way(0)
+    boat.idle(15)
+    assert boat.flight.progress.state is State.PAUSED
 
 
 def fly(paths, folder, planner_dies=False):

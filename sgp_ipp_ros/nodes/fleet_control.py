@@ -44,39 +44,11 @@ class FleetControl:
         pool = ThreadPoolExecutor(1)  # so that orders go out in the order in which they came
         for order in ORDERS:
             clients = [node.create_client(Trigger, posixpath.join(one.name, "mission", order)) for one in contacts]
-            offer(node, Trigger, f"~/{order}", partial(self._relay, order, clients), pool)
+            offer(node, Trigger, f"~/{order}", partial(relay, order, contacts, clients), pool)
 
         if len(contacts) > 1:
             self._give_way = [node.create_publisher(Float64, f"{contact.name}/give_way", 1) for contact in contacts]
             node.work(self._watch_traffic)
-
-    def _relay(self, order: str, clients: Sequence[Any], _: Any, response: Any) -> None:
-        """Send the order to all vehicles at once. It succeeds only if every one accepts."""
-        calls = {}
-        failures = {}
-        for vehicle, (contact, client) in enumerate(zip(self._contacts, clients, strict=True)):
-            progress = contact.progress
-            if order != "pause" and progress and progress.state is State.YIELDED:
-                failures[vehicle] = f"left to its operator, who has the helm. Call its own mission/{order}."
-            elif client.service_is_ready():
-                calls[vehicle] = client.call_async(Trigger.Request())
-            else:
-                failures[vehicle] = "its mission node is not there. Use its radio or ground station."
-
-        deadline_s = time.monotonic() + ANSWER_S
-        while time.monotonic() < deadline_s and not all(call.done() for call in calls.values()):
-            time.sleep(POLL_S)
-        for vehicle, call in calls.items():
-            if not call.done():
-                call.cancel()
-                failures[vehicle] = "no answer. Use its radio or ground station."
-            elif not call.result().success:
-                failures[vehicle] = call.result().message
-
-        names = [contact.name or "vehicle" for contact in self._contacts]
-        response.message = " ".join(f"{name}: {failures.get(at, 'accepted.')}" for at, name in enumerate(names))
-        if failures:
-            raise InputError(response.message)
 
     def _watch_traffic(self) -> None:
         traffic = Traffic(self._node.settings)
@@ -90,3 +62,32 @@ class FleetControl:
             for text in traffic.take_alerts():
                 for publisher in self._node.alerts:
                     publisher.publish(String(data=text))
+
+
+def relay(order: str, contacts: Sequence[Contact], clients: Sequence[Any], _: Any, response: Any) -> None:
+    """Send the order to each vehicle's mission node, all at once. It succeeds only if every one accepts."""
+    calls = {}
+    failures = {}
+    for vehicle, (contact, client) in enumerate(zip(contacts, clients, strict=True)):
+        progress = contact.progress
+        if order != "pause" and progress and progress.state is State.YIELDED:
+            failures[vehicle] = f"left to its operator, who has the helm. Call its own mission/{order}."
+        elif client.service_is_ready():
+            calls[vehicle] = client.call_async(Trigger.Request())
+        else:
+            failures[vehicle] = "its mission node is not there. Use its radio or ground station."
+
+    deadline_s = time.monotonic() + ANSWER_S
+    while time.monotonic() < deadline_s and not all(call.done() for call in calls.values()):
+        time.sleep(POLL_S)
+    for vehicle, call in calls.items():
+        if not call.done():
+            call.cancel()
+            failures[vehicle] = "no answer. Use its radio or ground station."
+        elif not call.result().success:
+            failures[vehicle] = call.result().message
+
+    names = [contact.name or "vehicle" for contact in contacts]
+    response.message = " ".join(f"{name}: {failures.get(at, 'accepted.')}" for at, name in enumerate(names))
+    if failures:
+        raise InputError(response.message)
