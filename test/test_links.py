@@ -59,10 +59,11 @@ def test_tcp_is_opened_again_when_it_breaks(tmp_path):
 
 @pytest.mark.skipif(not find_spec("mavros_msgs"), reason="mavros_msgs is not on PyPI, and none is sourced")
 def test_a_survey_through_mavros(stack, tmp_path):
-    site = {"start": POND.text((10, 10)), **POND.arguments(tmp_path)}
+    site = {"start": POND.text((10, 10)), "kernel": "matern32", "cell_m": 4, **POND.arguments(tmp_path)}
     stack.start(link="mavros", upload_fence=True, budget_m=250, pilot_budget_m=150, speedup=10, **site)
     stack.crew.start("mavros", [sys.executable, str(Path(__file__).with_name("mavros_stand_in.py")), stack.connection])
     stack.until_done()
     assert 220 < stack.progress.distance < 1.03 * 250
     assert len(stack.heard["samples"]) > 800
     assert "read back differs" in stack.log_file.read_text()
+    assert "Status text too long" not in stack.log_file.read_text()

@@ -116,6 +116,15 @@ def test_a_budget_given_during_the_pilot_holds_for_the_path(folder, ignored):
     assert ignored(margin_m="7", budget_m="500", pilot_budget_m="50") == {"budget_m": "900.0"}
 
 
+def test_a_fleets_survey_is_not_taken_over_by_one_boat(folder, samples):
+    launch(folder, **FLEET)
+    shutil.copy(samples / "v2" / JOURNAL, folder)
+    before = snapshot(folder)
+    with pytest.raises(InputError, match="has 2 vehicles, and this launch has 1"):
+        launch(folder)
+    assert snapshot(folder) == before
+
+
 def test_a_damaged_journal_neither_stops_the_launch_nor_moves_the_survey(folder, samples):
     shutil.copytree(samples / "v1", folder)
     (folder / JOURNAL).write_text('{"format": "sgp_')

@@ -59,6 +59,12 @@ class SurveyNode(Node, Generic[Kind]):
     def close(self) -> None:
         """Called once, when the node has stopped spinning."""
 
+    def alert(self, text: str) -> None:
+        """Log an error, and publish it for the ground station."""
+        log.error(text)
+        for publisher in self.alerts:
+            publisher.publish(String(data=text))
+
     def header(self, frame: str = "map", time_s: float | None = None) -> Header:
         header = Header(frame_id=frame)
         nanoseconds = self.get_clock().now().nanoseconds if time_s is None else round(time_s * 1e9)
@@ -112,9 +118,7 @@ class SurveyNode(Node, Generic[Kind]):
         )
         self._diagnostics.publish(DiagnosticArray(header=self.header(""), status=[status]))
         if health.error and health.error != self._error:
-            log.error(health.error)
-            for publisher in self.alerts:
-                publisher.publish(String(data=health.error))
+            self.alert(health.error)
         self._error = health.error
 
 

@@ -1,8 +1,11 @@
 """The autopilot through a running MAVROS. The node's callbacks keep the telemetry, and the flight's thread asks."""
 
 import math
+import re
+import textwrap
 import time
 import zlib
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,18 +13,28 @@ from typing import Any
 from geographic_msgs.msg import GeoPoint, GeoPointStamped
 from mavros_msgs import msg, srv
 from rcl_interfaces.msg import ParameterType
-from rcl_interfaces.srv import GetParameters
+from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.qos import qos_profile_sensor_data
-from sensor_msgs.msg import Imu, NavSatFix, Range
+from sensor_msgs.msg import Imu, NavSatFix
 from std_msgs.msg import Float64
 
 from sgp_ipp_ros.formats.bags import drivers
 from sgp_ipp_ros.geo.frame import LatLon
 from sgp_ipp_ros.nodes.base import LATCHED, SurveyNode
+from sgp_ipp_ros.nodes.mavros_sonar import MavrosSonar
 from sgp_ipp_ros.vehicle import autopilot
 from sgp_ipp_ros.vehicle.autopilot import Command, Item, LinkError, Listener, Ping, Severity, Store, StoreFullError
 
 POLL_S, SETTLE_S, ANSWER_S, ITEM_S = 0.005, 0.1, 6.0, 0.2
+TRANSFER_S = 30.0  # MAVROS's own limit on a push or a pull. It sends no lost packet again, and waits this out.
+IDENTIFY_S = 0.5  # between looks at whether MAVROS knows the vehicle and its parameters
+FETCH_DELAY_S = 12.0  # after it connects, by when MAVROS has begun to fetch the parameters
+STEADY_S = 1.5  # without a new parameter, after which the list may be whole. MAVROS asks again after 1 s.
+FEWEST_PARAMETERS = 200  # a whole list has more. Rover 4.6 has some 1,300.
+TEXT_CHARACTERS = 49  # MAVROS cuts a longer STATUSTEXT
+TEXT_PERIOD_S = 0.05  # between lines of text, of which MAVROS queues only five
+MOST_LINES = 100  # that wait to be sent
+ACCEPTED = 0  # MAV_RESULT, which MAVROS also gives for a command that got no answer
 SUBMARINE = 12  # MAV_TYPE
 PLUGINS = {Store.MISSION: "mission", Store.FENCE: "geofence"}
 SERVICES = {
@@ -29,6 +42,8 @@ SERVICES = {
     **{f"{plugin}/pull": srv.WaypointPull for plugin in PLUGINS.values()},
     "cmd/command": srv.CommandLong,
     "param/get_parameters": GetParameters,
+    "param/list_parameters": ListParameters,
+    "param/pull": srv.ParamPull,
     "set_mode": srv.SetMode,
     "vehicle_info_get": srv.VehicleInfoGet,
 }
@@ -40,7 +55,19 @@ class MavrosAutopilot:
     def __init__(self, node: SurveyNode, namespace: str, listener: Listener) -> None:
         # MAVROS passes on nothing of ArduPilot's estimator. An autopilot that is lost refuses AUTO or leaves it.
         self.telemetry = telemetry = autopilot.Telemetry(has_estimate=True)
-        self._listener, self._knows_vehicle, self._heading_deg = listener, False, math.nan
+        self._node = node
+        self._listener = listener
+        self._knows_vehicle = False
+        self._is_starting_up = True
+        self._is_disconnected = False
+        self._connected_s = -math.inf  # when MAVROS was seen to connect
+        self._looked_s = -math.inf
+        self._parameter_count = -1
+        self._counted_s = -math.inf  # when that count last changed
+        self._untold_fix: Any = None
+        self._unsent_lines: deque[Any] = deque(maxlen=MOST_LINES)
+        self._abandoned: dict[Store, tuple[Any, float]] = {}  # a transfer's request, and when MAVROS will give it up
+        self._is_slow = False
         self._lists: dict[Store, Any] = dict.fromkeys(Store)
         self._clients = {name: node.create_client(kind, f"{namespace}/{name}") for name, kind in SERVICES.items()}
         self._texts = node.create_publisher(msg.StatusText, f"{namespace}/statustext/send", 10)
@@ -60,45 +87,53 @@ class MavrosAutopilot:
         listen(NavSatFix, "global_position/raw/fix", lambda fix: setattr(telemetry, "has_gps", fix.status.status >= 0))
         listen(NavSatFix, "global_position/global", self._on_position)
         listen(Float64, "global_position/rel_alt", lambda height: telemetry.note_height(height.data))
-        listen(Float64, "global_position/compass_hdg", lambda heading: setattr(self, "_heading_deg", heading.data))
+        listen(Float64, "global_position/compass_hdg", lambda heading: self._tell_pose(heading.data))
         listen(Imu, "imu/data", self._on_attitude)
-        # This one is DISTANCE_SENSOR. rangefinder/rangefinder repeats a dead sonar's last reading for ever.
-        listen(Range, "rangefinder_pub", self._on_range)
+        self._sonar = MavrosSonar(node, namespace, getattr(node.settings, "rangefinder", None), self._on_ping)
+        node.every(TEXT_PERIOD_S, self._send_line)
 
     def now(self) -> float:
         return time.monotonic()
 
     def wait(self, seconds: float) -> None:
         time.sleep(seconds)
-        if not self._knows_vehicle and self._clients["vehicle_info_get"].service_is_ready():
-            try:
-                vehicles = self._call("vehicle_info_get").vehicles
-            except LinkError:
-                return
-            self.telemetry.is_submarine = any(vehicle.type == SUBMARINE for vehicle in vehicles)
-            self._knows_vehicle = bool(vehicles)
+        if not self._knows_vehicle and not self._is_starting_up:
+            self._identify_vehicle()
 
     def write(self, store: Store, items: list[Item]) -> None:
         self._lists[store] = None
-        reply = self._call(f"{PLUGINS[store]}/push", ITEM_S * len(items), waypoints=list(map(_waypoint, items)))
-        # MAVROS gives no reason. It counts 0 when it is busy, and 1 when the autopilot asked for nothing.
-        if not reply.success and reply.wp_transfered == 1 < len(items):
+        started_s = self.now()
+        reply = self._transfer(store, "push", len(items), waypoints=list(map(_waypoint, items)))
+        # MAVROS gives no reason. It counts 0 when it is busy, and 1 when the autopilot asked for nothing: because it
+        # refused the list, or, if MAVROS has waited in vain, because it never heard of it.
+        was_answered = self.now() - started_s < TRANSFER_S
+        if not reply.success and was_answered and reply.wp_transfered == 1 < len(items):
             raise StoreFullError(f"the autopilot did not take {len(items)} {store.name.lower()} items")
         if not reply.success:
             raise LinkError(f"MAVROS could not upload the {store.name.lower()}")
         self._await(lambda: self._lists[store] is not None, ANSWER_S)  # its echo, which must not pass for a read-back
 
     def read(self, store: Store) -> list[Item]:
+        known_count = len(self._lists[store].waypoints) if self._lists[store] else 0
         self._lists[store] = None
-        reply = self._call(f"{PLUGINS[store]}/pull", 100 * ITEM_S)
+        reply = self._transfer(store, "pull", known_count)
         time.sleep(SETTLE_S)
-        if not (reply.success and self._await(lambda: self._lists[store] is not None, ANSWER_S)):
+
+        def has_arrived() -> bool:
+            return self._lists[store] is not None and len(self._lists[store].waypoints) == reply.wp_received
+
+        if not (reply.success and self._await(has_arrived, ANSWER_S)):
             raise LinkError(f"MAVROS could not read the {store.name.lower()} back")
         return list(map(_item, self._lists[store].waypoints))
 
     def command(self, command: Command, *parameters: float) -> bool:
         fields = {f"param{number}": float(value) for number, value in enumerate(parameters, 1)}
-        return bool(self._call("cmd/command", command=int(command), **fields).success)
+        reply = self._call("cmd/command", command=int(command), **fields)
+        if not reply.success and reply.result == ACCEPTED:
+            raise LinkError(f"the autopilot does not answer command {int(command)}")
+        if command in (Command.REQUEST_MESSAGE, Command.REQUEST_VERSION):
+            self._read_version()
+        return bool(reply.success)
 
     def ask_for_mode(self, mode: int) -> None:
         self._call("set_mode", custom_mode=str(mode))
@@ -110,8 +145,8 @@ class MavrosAutopilot:
         raise LinkError(f"waiting for MAVROS to fetch {name}")
 
     def tell(self, text: str, severity: Severity) -> None:
-        for line in autopilot.status_lines(text):
-            self._texts.publish(msg.StatusText(severity=int(severity), text=line))
+        for line in textwrap.wrap(text.encode("ascii", "replace").decode(), TEXT_CHARACTERS):
+            self._unsent_lines.append(msg.StatusText(severity=int(severity), text=line))
 
     def give_origin(self, origin: LatLon) -> None:
         self._origin.publish(GeoPointStamped(position=GeoPoint(latitude=origin.lat_deg, longitude=origin.lon_deg)))
@@ -119,15 +154,86 @@ class MavrosAutopilot:
     def give_motion(self, seconds: float, forward_mps: float, right_mps: float, down_mps: float) -> None:
         raise LinkError("MAVROS has no plugin for a DVL's motion. Use the mavlink link.")
 
+    def _identify_vehicle(self) -> None:
+        """Learn the vehicle's kind once MAVROS has its parameters. No heartbeat is passed on until then.
+
+        MAVROS fetches them only 10 s after it connects, and meanwhile the checks would take them all for absent.
+        """
+        if self.now() - self._looked_s < IDENTIFY_S:
+            return
+        self._looked_s = self.now()
+        try:
+            if not self._has_all_parameters():
+                raise LinkError("waiting for MAVROS to fetch the autopilot's parameters")
+            vehicles = self._call("vehicle_info_get").vehicles
+        except LinkError as error:
+            self._node.get_logger().info(str(error), throttle_duration_sec=TRANSFER_S)
+            return
+        self.telemetry.is_submarine = any(vehicle.type == SUBMARINE for vehicle in vehicles)
+        self._knows_vehicle = bool(vehicles)
+
+    def _has_all_parameters(self) -> bool:
+        """Watches MAVROS's list grow, and leaves the pull that confirms it until last.
+
+        While a pull is open MAVROS asks for no lost parameter again. Before the fetch, a pull passes off the few
+        parameters that ArduPilot announces unasked as the whole list.
+        """
+        count = len(self._call("param/list_parameters").result.names)
+        if count != self._parameter_count:
+            self._parameter_count = count
+            self._counted_s = self.now()
+        steady_s = self.now() - self._counted_s
+        if count < FEWEST_PARAMETERS:
+            if steady_s > TRANSFER_S:  # MAVROS's own fetch has failed, and it makes no other
+                self._call("param/pull", TRANSFER_S, force_pull=True)
+                self._counted_s = self.now()
+            return False
+        if steady_s < STEADY_S or self.now() - self._connected_s < FETCH_DELAY_S:
+            return False
+        return bool(self._call("param/pull", TRANSFER_S).success)
+
+    def _read_version(self) -> None:
+        """MAVROS keeps the firmware's version when it passes, and publishes it on no topic."""
+        time.sleep(SETTLE_S)
+        for vehicle in self._call("vehicle_info_get").vehicles:
+            self.telemetry.note_version(vehicle.flight_sw_version)
+
+    def _transfer(self, store: Store, action: str, item_count: int, **fields: Any) -> Any:
+        """Push or pull a list, and return MAVROS's reply.
+
+        One that has lost a packet is abandoned early, so that the flight goes on watching the vehicle. No other is
+        sent until MAVROS is done with it, since that would be queued and carried out at some later time.
+        """
+        name = f"{PLUGINS[store]}/{action}"
+        if store in self._abandoned:
+            earlier, deadline_s = self._abandoned[store]
+            if not earlier.done() and self.now() < deadline_s:
+                raise LinkError(f"waiting for MAVROS to end a transfer of the {store.name.lower()}")
+            del self._abandoned[store]
+            if earlier.done() and earlier.result().success:
+                self._is_slow = True
+
+        request = self._request(name, **fields)
+        deadline_s = self.now() + TRANSFER_S + ANSWER_S
+        patience_s = TRANSFER_S if self._is_slow else min(ITEM_S * item_count, TRANSFER_S)
+        if not self._await(request.done, patience_s + ANSWER_S):
+            self._abandoned[store] = (request, deadline_s)
+            raise LinkError(f"MAVROS does not answer {name}")
+        return request.result()
+
     def _call(self, name: str, extra_s: float = 0, **fields: Any) -> Any:
+        request = self._request(name, **fields)
+        if not self._await(request.done, ANSWER_S + extra_s):
+            self._clients[name].remove_pending_request(request)
+            raise LinkError(f"MAVROS does not answer {name}")
+        return request.result()
+
+    def _request(self, name: str, **fields: Any) -> Any:
+        """Send a request, and return the future of its reply."""
         client = self._clients[name]
         if not self._await(client.service_is_ready, ANSWER_S):
             raise LinkError(f"MAVROS does not offer {name}. Check its plugin list.")
-        future = client.call_async(SERVICES[name].Request(**fields))
-        if not self._await(future.done, ANSWER_S + extra_s):
-            client.remove_pending_request(future)
-            raise LinkError(f"MAVROS does not answer {name}")
-        return future.result()
+        return client.call_async(SERVICES[name].Request(**fields))
 
     def _await(self, condition: Callable[[], bool], timeout_s: float) -> bool:
         deadline_s = self.now() + timeout_s
@@ -135,11 +241,18 @@ class MavrosAutopilot:
             time.sleep(POLL_S)
         return condition()
 
+    def _send_line(self) -> None:
+        if self._unsent_lines and self._texts.get_subscription_count():
+            self._texts.publish(self._unsent_lines.popleft())
+
     def _on_state(self, state: Any) -> None:
+        mode = _mode_number(state.mode, self.telemetry.is_submarine)
+        self._is_starting_up = not state.connected or mode == autopilot.ROVER_INITIALISING
+        if self._is_disconnected:
+            self._connected_s = self.now()
+        self._is_disconnected = not state.connected
         if state.connected and self._knows_vehicle:
-            # Of any other mode, it is enough to see it change.
-            names, other = SUB_NAMES if self.telemetry.is_submarine else ROVER_NAMES, zlib.crc32(state.mode.encode())
-            self.telemetry.note_heartbeat(self.now(), names.get(state.mode, other), state.armed)
+            self.telemetry.note_heartbeat(self.now(), mode, state.armed)
 
     def _on_status(self, status: Any) -> None:
         self.telemetry.note_status(status.sensors_enabled, status.sensors_health, status.battery_remaining)
@@ -154,17 +267,38 @@ class MavrosAutopilot:
     def _on_list(self, store: Store, listed: Any) -> None:
         self._lists[store] = listed
         if store is Store.MISSION:
-            self.telemetry.current_item, self.telemetry.last_item = listed.current_seq, len(listed.waypoints) - 1
+            self.telemetry.current_item = listed.current_seq
+            # The list is MAVROS's own copy, which is empty until it has pulled one.
+            self.telemetry.last_item = len(listed.waypoints) - 1 if listed.waypoints else None
 
     def _on_position(self, fix: Any) -> None:
+        """MAVROS publishes a fix, then its height, and last its heading. So the fix waits for those."""
+        self._tell_pose(self.telemetry.heading_deg)  # the fix before this one, if its heading was lost
+        self._untold_fix = fix
+
+    def _tell_pose(self, heading_deg: float) -> None:
+        fix = self._untold_fix
+        if fix is None:
+            return
+        self._untold_fix = None
         self.telemetry.note_position(drivers.stamp_of(fix) or 0.0, fix.latitude, fix.longitude)
-        self.telemetry.tell_pose(self._listener, self._heading_deg)
+        self.telemetry.tell_pose(self._listener, heading_deg)
 
     def _on_attitude(self, imu: Any) -> None:
         self.telemetry.roll_deg, self.telemetry.pitch_deg, _ = drivers.attitude_of(imu)
 
-    def _on_range(self, ping: Any) -> None:
-        self._listener.on_ping(Ping(drivers.stamp_of(ping) or 0.0, ping.range, ping.min_range, ping.max_range))
+    def _on_ping(self, ping: Ping) -> None:
+        self.telemetry.note_ping(ping)
+        self._listener.on_ping(ping)
+
+
+def _mode_number(name: str, is_submarine: bool) -> int:
+    """MAVROS writes CMODE(n) for a mode that it has no name for, and for any mode in the first heartbeat it hears."""
+    numbered = re.fullmatch(r"CMODE\((\d+)\)", name)
+    if numbered:
+        return int(numbered[1])
+    names = SUB_NAMES if is_submarine else ROVER_NAMES
+    return names.get(name, zlib.crc32(name.encode()))  # of any other mode, it is enough to see it change
 
 
 def _waypoint(item: Item) -> Any:

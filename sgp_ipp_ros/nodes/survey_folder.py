@@ -24,7 +24,7 @@ SURVEY_FILES = (PARAMETERS, JOURNAL, MISSION_JOURNAL)  # any of these, or a copy
 MEMORY_FOLDER = "/dev/shm"  # has room when the disk has none
 
 
-def claim(folder: Path, fresh: bool, locks: FolderLocks) -> Phase:
+def claim(folder: Path, fresh: bool, vehicle_count: int, locks: FolderLocks) -> Phase:
     """Lock the folder, and return the phase in which its survey goes on.
 
     A finished survey is moved aside, and so is an unfinished one if `fresh`.
@@ -37,7 +37,7 @@ def claim(folder: Path, fresh: bool, locks: FolderLocks) -> Phase:
         if not any(name.startswith(SURVEY_FILES) for name in names):
             raise InputError("the folder holds other files than a survey's. Set output to a new one.")
         if not fresh:
-            phase = _stored_phase(folder)
+            phase = _stored_phase(folder, vehicle_count)
             if phase is not Phase.DONE:
                 return phase
         move_aside(folder)
@@ -68,7 +68,7 @@ def store_parameters(folder: Path, phase: Phase, configured: Mapping[str, Settin
     return file
 
 
-def _stored_phase(folder: Path) -> Phase:
+def _stored_phase(folder: Path, vehicle_count: int) -> Phase:
     journal = Journal(folder / JOURNAL, Entry)
     entry = journal.load()
     if journal.is_lost:
@@ -76,6 +76,11 @@ def _stored_phase(folder: Path) -> Phase:
         return Phase.INFORMATIVE
     if entry is None:
         return Phase.WAITING
+    if entry.phase is not Phase.DONE and len(entry.members) not in (0, vehicle_count):
+        raise InputError(
+            f"the unfinished survey has {len(entry.members)} vehicles, and this launch has {vehicle_count}. "
+            "Launch as before, or with fresh:=true."
+        )
     return entry.phase
 
 

@@ -88,7 +88,7 @@ def processes(configured: dict[str, NodeSettings], fresh: bool, locks: FolderLoc
 
     vehicles = fleet.vehicles(planner, configured)
     folder = planner.output.resolve()
-    phase = survey_folder.claim(folder, fresh or fleet.simulated, locks)
+    phase = survey_folder.claim(folder, fresh or fleet.simulated, planner.robots, locks)
     found = [Process("planner", "", survey_folder.store_parameters(folder, phase, {"planner": planner}))]
     for name, own in vehicles.items():
         with blaming(folder / name):
@@ -104,6 +104,7 @@ def prepare(configured: dict[str, NodeSettings], fresh: bool, locks: FolderLocks
     if others:
         raise InputError("output: the nodes name different folders. Give all the same one.")
     folder = folder.resolve()
+    vehicle_count = getattr(configured.get("planner"), "robots", 1)
     with FolderLocks() as brief_locks:
-        phase = survey_folder.claim(folder, fresh, locks or brief_locks)
+        phase = survey_folder.claim(folder, fresh, vehicle_count, locks or brief_locks)
         return survey_folder.store_parameters(folder, phase, configured)
