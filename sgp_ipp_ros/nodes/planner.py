@@ -69,8 +69,9 @@ class Planner(SurveyNode[PlannerSettings]):
             if self._survey.is_due(*reports):
                 self._advance(area, reports)
             elif area and self.settings.map_period_s and (began_s := time.monotonic()) >= draw_s:
+                began_cpu_s = time.thread_time()  # time spent waiting for a busy core is no cost of the map's
                 self._display.show_map(area, self._survey.live_soundings, entry.model)
-                draw_s = began_s + max(self.settings.map_period_s, (time.monotonic() - began_s) / DRAWING_SHARE)
+                draw_s = began_s + max(self.settings.map_period_s, (time.thread_time() - began_cpu_s) / DRAWING_SHARE)
 
     def _catch_up(self, area: Area | None) -> None:
         try:
