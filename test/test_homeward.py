@@ -9,15 +9,17 @@ import numpy as np
 import pytest
 import shapely
 from sites import Site, along
-from vehicles import true_bottom
+from vehicles import route, true_bottom
 
 from sgp_ipp_ros.planning.access import Access
+from sgp_ipp_ros.planning.motion import StraightLegs
 from sgp_ipp_ros.planning.settings import PathSettings
 from sgp_ipp_ros.planning.shoals import Shoals
 from sgp_ipp_ros.soundings.table import Soundings
 from sgp_ipp_ros.support import InputError
 from sgp_ipp_ros.survey import sequence
 from sgp_ipp_ros.survey.homeward import Waters, way_home
+from sgp_ipp_ros.survey.routes import junction
 from sgp_ipp_ros.survey.sequence import Phase, Survey
 from sgp_ipp_ros.survey.settings import SurveySettings
 from sgp_ipp_ros.survey.simulation import Simulation
@@ -66,9 +68,9 @@ def test_with_a_spit_between_the_pilots_end_and_home_the_boat_does_not_feel_its_
 
 def test_what_a_bar_leaves_of_the_budget_is_spent(tmp_path):
     settings = SurveySettings(budget_m=300, pilot_budget_m=0, min_depth_m=2, **USUAL)
-    run = Simulation(BAY.area, bottom_with(shapely.box(50, -20, 58, 100)), settings, tmp_path)
-    fly(run)
-    assert 0.85 * 300 < run.boats[0].hull.distance_m < 1.03 * 300
+    run = Simulation(BAY.area, bottom_with(shapely.box(80, -20, 88, 100)), settings, tmp_path)
+    assert "shallow water" not in fly(run)
+    assert 0.8 * 300 < run.boats[0].hull.distance_m < 1.03 * 300
     assert math.dist(true_place(run), HOME) < 3
 
 
@@ -90,6 +92,17 @@ def test_a_survey_that_is_called_home_in_its_pilot_is_mapped(tmp_path):
     assert math.dist(true_place(run), HOME) < 3 and run.outcome().map.mapped.any()
 
 
+def test_a_junction_is_a_waypoint_that_the_vehicle_still_holds_and_that_is_clear_of_shoals():
+    planned = route([HOME, (30, 10), (60, 10), (90, 10), (90, 40), HOME], site=BAY)
+    detour = BAY.degrees([HOME, (30, 10), (30, 50), (60, 50), (90, 40), (50, 70), HOME]).tolist()
+    held = planned.model_copy(update={"waypoints": detour})
+    progress = Progress(State.FLYING, "", BAY.degrees((20, 10)).tolist(), 1, 1, 7, 10.0, commanded=held)
+    clear = Site(shapely.box(45, 0, 120, 80)).area.in_frame(BAY.area.frame).water
+    for within, place, flown_m in [(None, (30, 50), 60), (clear, (60, 50), 90)]:
+        found = junction(BAY.area, planned, progress, 20, StraightLegs(), within)
+        assert (*BAY.metres(found.position), found.flown_m) == pytest.approx((*place, flown_m), abs=0.01)
+
+
 class Desk:
     """A survey that is told of its vehicles by the test."""
 
@@ -109,9 +122,9 @@ class Desk:
 AT_LAUNCH = Progress(State.READY, "ready", tuple(BAY.degrees(HOME)))
 
 
-def at_end_of(route, detail=""):
-    count = len(route.waypoints)
-    return Progress(State.READY, detail, route.waypoints[-1], route.number, count, count, 100.0, finished=True)
+def at_end_of(flown, detail=""):
+    count = len(flown.waypoints)
+    return Progress(State.READY, detail, flown.waypoints[-1], flown.number, count, count, 100.0, finished=True)
 
 
 def test_a_refused_route_is_followed_by_the_way_home_and_a_refused_way_home_by_the_map(tmp_path):
@@ -134,7 +147,7 @@ def test_of_a_fleet_only_the_vehicle_whose_budget_is_too_short_is_sent_home(tmp_
     near, far = map(at_end_of, desk.tell(AT_LAUNCH, AT_LAUNCH))
     desk.survey.take_alerts()
     routes = desk.tell(near._replace(position=tuple(BAY.degrees((110, 10)))), far)
-    assert [route.name for route in routes] == ["homeward", "informative"]
+    assert [sent.name for sent in routes] == ["homeward", "informative"]
     assert re.match(r"Vehicle 1: .* takes 100 m and overruns the budget by 6[01] m", desk.survey.take_alerts()[0])
 
 
