@@ -132,5 +132,5 @@ def test_a_killed_planner_node_that_finds_its_journal_lost(stack, tmp_path):
     names = {path.number: path.name for path in stack.heard["waypoints"]}
     assert list(names.values()) == ["pilot", "informative"]
     assert 0.8 * 100 < stack.progress.distance < 1.03 * 100
-    assert any(JOURNAL in alert.data for alert in stack.heard["alerts"])
+    stack.until(lambda: any(JOURNAL in alert.data for alert in stack.heard["alerts"]), 30)
     assert stack.heard["motion"][-1].speed == 1.5

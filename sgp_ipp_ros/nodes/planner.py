@@ -18,6 +18,7 @@ from sgp_ipp_ros.survey.sequence import Reports, Survey
 
 POLL_S, RETRY_S = 0.1, 5.0
 NICENESS = 10
+DISCOVERY_S = 3.0  # after the start, for listeners to find the node. An earlier alert would reach nobody.
 NEWS_S = 2.0  # between readings of what the bag has gained
 DRAWING_SHARE = 0.1  # of the time, at most, goes into live maps
 
@@ -51,6 +52,7 @@ class Planner(SurveyNode[PlannerSettings]):
         os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), max(NICENESS, os.getpriority(os.PRIO_PROCESS, 0)))
         announced, draw_s = None, 0.0
         news_s = 0.0
+        alerts_from_s = time.monotonic() + DISCOVERY_S
         while not self.stopping.wait(POLL_S):
             area, reports, entry = self._area, [contact.progress for contact in self._contacts], self._survey.entry
             self._survey.journal.retry()
@@ -59,7 +61,8 @@ class Planner(SurveyNode[PlannerSettings]):
                 news_s = time.monotonic() + NEWS_S
             if not any(reports) or (area is None and self.settings.flies):
                 continue
-            self._publish_alerts()
+            if time.monotonic() >= alerts_from_s:
+                self._publish_alerts()
             if (area, entry) != announced:
                 announced, draw_s = (area, entry), max(draw_s, time.monotonic() + 1)
                 self._announce(area)
