@@ -63,7 +63,8 @@ def test_with_a_spit_between_the_pilots_end_and_home_the_boat_does_not_feel_its_
     assert math.dist(true_place(run), HOME) < 3 and (tmp_path / "map.tif").exists()
     assert flown_m < 1.25 * 280  # little more than back along the pilot
     foretold_m = float(re.findall(r"overruns the budget by (\d+) m", alerts)[-1])
-    assert foretold_m == pytest.approx(flown_m - 70, abs=25)
+    assert -10 < flown_m - 70 - foretold_m < 50  # backing off from the last shoal comes on top
+    assert f"{flown_m - 70:.0f} m over the budget" in alerts
 
 
 def test_what_a_bar_leaves_of_the_budget_is_spent(tmp_path):
@@ -206,6 +207,6 @@ def test_a_boat_that_has_drifted_out_is_led_home_from_the_nearest_water():
 
 @pytest.mark.parametrize(("setbacks", "keeps_to_track"), [(1, False), (2, True)])
 def test_each_shoal_met_makes_a_longer_way_over_sounded_water_worth_while(setbacks, keeps_to_track):
-    track = [HOME, (110, 10), (110, 60), (10, 60), (10, 50)]
+    track = [HOME, (50, 10), (50, 60), (10, 60), (10, 50)]
     way, _ = way_from((10, 50), waters_with(shapely.Point(10, 38).buffer(5), track), setbacks)
     assert shapely.LineString(track).buffer(11).covers(way) == keeps_to_track

@@ -1,5 +1,6 @@
 """The way home for a vehicle whose survey cannot go on. It obeys the margin and the turn radius, but no budget."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -21,8 +22,9 @@ from sgp_ipp_ros.soundings.table import Soundings
 from sgp_ipp_ros.support.arrays import Array
 from sgp_ipp_ros.support.errors import InputError
 
-# Each shoal that a vehicle runs into on its way home makes a way over sounded water worth this many times the length.
-DETOUR_PER_SETBACK = 3.0
+# How many times the shortest way one over sounded water may be, after one shoal met on the way home, two, and more.
+# One shoal may be a lone rock. A second suggests a bar, along which the vehicle would feel its way at great cost.
+DETOURS = (1.25, 9.0, math.inf)
 SOUNDED_REACH_M = 3.0  # how far from a track the water counts as sounded
 LONGEST_GAP_M = 20.0  # between two soundings of one track
 BACKING_M = 15.0  # the furthest that a vehicle in a shoal is taken to back off
@@ -65,7 +67,7 @@ def way_home(waters: Waters, settings: PathSettings, start: LatLon, end: LatLon,
     way = _shortest(deep, ends)
     if setbacks:
         sounded_way = _over_sounded_water(deep, frame.to_metres(waters.sounded().lat_lon), ends)
-        longest_m = DETOUR_PER_SETBACK**setbacks * polyline.length(way)
+        longest_m = DETOURS[min(setbacks, len(DETOURS)) - 1] * polyline.length(way)
         if sounded_way is not None and polyline.length(sounded_way) <= longest_m:
             way = sounded_way
 
