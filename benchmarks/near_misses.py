@@ -1,4 +1,4 @@
-"""How close the true tracks of seeded fleets of built-in boats come, with and without avoidance:  near_misses.py [FLEETS]
+"""How close seeded fleets of built-in boats truly come, with and without avoidance:  near_misses.py [FLEETS]
 
 Three or four boats start 13 m or more apart on the tests' pond, and fly a pilot and an informative path. Some fleets
 have a current or a turn radius.

@@ -145,7 +145,7 @@ class FleetSettings(Settings):
     budgets_m: Annotated[tuple[Budget, ...], listed(",")] = ()
     """A budget for each vehicle, with commas between."""
     separation_m: float = Field(default=5.0, ge=0, le=1e5)
-    """Warn where two vehicles would be closer than this at the same time."""
+    """Keep vehicles this far apart where waiting can, and warn where it cannot. 0 turns that off."""
 
     @model_validator(mode="after")
     def _has_one_for_each(self) -> "FleetSettings":
