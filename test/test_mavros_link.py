@@ -29,6 +29,7 @@ class Bench:
         self.create_client = stack.node.create_client
         self.create_publisher = stack.node.create_publisher
         self.listen = stack.node.create_subscription
+        self.get_logger = stack.node.get_logger
         self.every = stack.node.create_timer
         self.alerts = []
         self.alert = self.alerts.append

@@ -2,14 +2,17 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from ament_index_python.packages import get_packages_with_prefixes
-from sites import POND
+from sites import POND, bottom
 from stack import FRUGAL
 from std_msgs.msg import String
 from test_sitl_surveys import judge, witness
 from vehicles import sitl
+
+from sgp_ipp_ros import formats
 
 MAVROS = get_packages_with_prefixes().get("mavros")
 SPEEDUP = 2  # MAVROS passes every packet through a topic, and drops those that it cannot keep up with
@@ -44,7 +47,12 @@ def test_rover_surveys_through_mavros_and_its_restart(stack, tmp_path):
         stack.until_done()
     assert breaches
     assert not any(breaches)
-    assert judge(stack, POND, files, rows, 150) < 1
+    judge(stack, POND, files, rows, 150)  # so short a survey says little of the map, so the soundings are judged
+    sounded = formats.read_soundings(stack.folder / "bag")
+    errors_m = sounded.depth_m - bottom(POND.metres(sounded.lat_lon))
+    print(f"{len(errors_m)} soundings, with an error of {np.sqrt(np.mean(errors_m**2)):.3f} m")
+    assert len(errors_m) > 500
+    assert np.sqrt(np.mean(errors_m**2)) < 0.25
     assert "Status text too long" not in stack.log_file.read_text()
 
 
