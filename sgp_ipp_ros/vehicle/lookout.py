@@ -85,8 +85,8 @@ class Lookout:
         memory, discs = self.memory, self._discs
         is_known = self.met is not None and self.met.holds(here)
         memory.repeats = memory.repeats + 1 if is_known else 0
-        neighbours = np.sum(np.linalg.norm(discs[:, :2] - here, axis=1) - discs[:, 2] < NEIGHBOUR_M)
-        radius_m = min(RADIUS_M + GROWTH_M * neighbours, LARGEST_M)
+        neighbours = discs[np.linalg.norm(discs[:, :2] - here, axis=1) - discs[:, 2] < NEIGHBOUR_M]
+        radius_m = min(np.max(neighbours[:, 2] + GROWTH_M, initial=RADIUS_M), LARGEST_M)
         ahead = here - polyline.points_at(self.trail, polyline.length(self.trail) - trail.STRIDE_M)[0]
         discs = np.vstack([discs, [*here + radius_m / 2 * ahead / max(math.hypot(*ahead), 1e-9), radius_m]])
         discs = _merged(discs) if len(discs) > MOST_MET else discs
