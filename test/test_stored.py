@@ -7,11 +7,13 @@ import pytest
 from vehicles import BuiltIn, Outing
 
 from sgp_ipp_ros import formats
+from sgp_ipp_ros.formats.journal import Journal
 from sgp_ipp_ros.nodes import wiring
 from sgp_ipp_ros.nodes.parameters import read_sections
 from sgp_ipp_ros.support import InputError
 from sgp_ipp_ros.survey.sequence import Phase, Survey
 from sgp_ipp_ros.survey.settings import SurveySettings
+from sgp_ipp_ros.vehicle.entry import JOURNAL, Entry
 
 
 @pytest.fixture
@@ -52,6 +54,19 @@ def test_a_fleets_journals_of_version_2(samples, tmp_path):
     assert [sum(task.shoot for task in member.route.tasks) for member in members] == [3, 3]
     assert (boat.flight.commanded, boat.flight.tasks) == (members[0].route.waypoints, members[0].route.tasks)
     assert boat.flight.progress.distance_m == pytest.approx(41.779239)
+
+
+@pytest.mark.parametrize("source", ["journal", "copy"])
+def test_a_paused_surveys_journals_of_version_3(samples, tmp_path, source):
+    stored = shutil.copytree(samples / "v3", tmp_path / "v3")
+    if source == "copy":
+        (stored / JOURNAL).unlink()
+    entry = Journal(stored / JOURNAL, Entry).load()
+    assert (entry.state.value, entry.paused_by_operator, entry.handling.speed_mps) == ("paused", True, 1.4)
+    assert (entry.reckoning.distance_m, entry.percent_per_m) == pytest.approx((40.653654, 0.0668757))
+    assert entry.observed_current_mps == pytest.approx((0.297841, 0.009207), abs=1e-6)
+    planned = Survey(SurveySettings(budget_m=150), stored, lambda: None).entry
+    assert (planned.phase, planned.route) == (Phase.INFORMATIVE, entry.reckoning.route)
 
 
 def test_a_later_version_is_refused(stored):
