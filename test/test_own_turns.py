@@ -15,6 +15,8 @@ from vehicles import LAUNCH, LOITER, BuiltIn, Outing, route
 
 from sgp_ipp_ros.geo.area import Area
 from sgp_ipp_ros.geo.fence import Fence
+from sgp_ipp_ros.planning.result import Task
+from sgp_ipp_ros.vehicle.tasks import carried
 from sgp_ipp_ros.vehicle.turns import Turns
 
 RADIUS_M = 3
@@ -53,6 +55,13 @@ def test_a_stop_with_a_task_is_not_cut_off():
     turns = Turns(fence, fence, RADIUS_M)
     for stops, miss_m in ((NO_STOPS, pytest.approx(1.2, abs=0.7)), (corners[1:2], pytest.approx(0, abs=1e-6))):
         assert shapely.LineString(turns.rounded(corners, 0, 0, stops)).distance(shapely.Point(corners[1])) == miss_m
+
+
+def test_tasks_are_kept_when_a_first_turn_passes_over_the_end_of_a_round_trip():
+    old = np.array([(20.0, 0), (20, 20), (0, 0)])
+    new = np.vstack([(0, 0), (-3, 3), (0, 0), old])
+    shot = Task(shoot=True)
+    assert [row for row, task in carried(old, [shot, shot, Task()], new, None, True) if task.shoot] == [3, 4]
 
 
 @pytest.mark.parametrize("reason", ["return", "pause", "shoal"])
