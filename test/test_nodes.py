@@ -42,7 +42,7 @@ def test_the_demo(tmp_path):
     with AnyReader([tmp_path / "demo/bag"]) as reader:
         last = {topic.topic: reader.deserialize(data, topic.msgtype) for topic, _, data in reader.messages()}
         assert reader.topics["/samples"].msgcount > len(whole := read_soundings(tmp_path / "demo/bag")) - 1 > 1500
-    assert set(last) == {"/area", "/position", "/progress", "/range", "/samples", "/waypoints"}
+    assert set(last) == {"/area", "/motion", "/position", "/progress", "/range", "/samples", "/waypoints"}
     assert (last["/waypoints"].name, last["/progress"].finished) == ("informative", True)
 
     recorded = (tmp_path / "demo/bag/bag_0.mcap").read_bytes()
