@@ -12,13 +12,13 @@ WHEELS_ENV := AMENT_PREFIX_PATH="$(VENV)" CMAKE_PREFIX_PATH="$(VENV)"
 WHEELS_FLAGS := -DCMAKE_PROJECT_INCLUDE="$(CURDIR)/cmake/ros_wheels.cmake"
 endif
 
-.PHONY: demo test test-sitl bench lint setup clean
+.PHONY: demo test test-sitl bench lint chromium setup clean
 
 demo: setup
 	$(RUN) python -m sgp_ipp_ros.nodes.demo out/demo
 
 # glibc keeps the memory of freed arrays, since on a virtual machine faulting it back in costs as much as the sums.
-test: lint
+test: lint chromium
 	MALLOC_TOP_PAD_=67108864 MALLOC_TRIM_THRESHOLD_=268435456 $(RUN) pytest -n 2 --dist loadgroup -m "not sitl"
 
 # SITL listens on every interface, so it gets a network namespace with loopback alone.
@@ -37,6 +37,11 @@ lint: setup
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	$(RUN) lint-imports
+
+# The report is tested in a real browser. Where this cannot install one, that test says so and is skipped.
+chromium:
+	@command -v chromium > /dev/null || { test "$$(id -u)" = 0 && apt-get update -qq && apt-get install -qq -y --no-install-recommends chromium > /dev/null; } \
+		|| echo "Chromium could not be installed. Install it to test the report in a browser." >&2
 
 setup: .venv/colcon/built
 	@.venv/bin/python -m compileall -q sgp_ipp_ros
