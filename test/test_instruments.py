@@ -1,5 +1,6 @@
 """What the link makes of sonars, DVLs, and a ground station that resets its rates."""
 
+import copy
 import math
 from types import SimpleNamespace as Message
 
@@ -13,9 +14,11 @@ from vehicles import ArduPilot, Outing, route
 from sgp_ipp_ros.formats.bags import drivers
 from sgp_ipp_ros.vehicle.autopilot import Command
 from sgp_ipp_ros.vehicle.dvl import DvlForwarder
+from sgp_ipp_ros.vehicle.link import Link
 from sgp_ipp_ros.vehicle.mavlink import MavlinkAutopilot
 from sgp_ipp_ros.vehicle.settings import SonarSettings
-from sgp_ipp_ros.vehicle.wire import mavlink
+from sgp_ipp_ros.vehicle.sonar import BLUEOS_COMPONENT
+from sgp_ipp_ros.vehicle.wire import Wire, mavlink
 
 SECOND_SONAR = {"RNGFND2_TYPE": 17, "RNGFND2_ORIENT": 25, "RNGFND2_MAX_CM": 5000}
 
@@ -63,6 +66,28 @@ def test_a_ping_of_low_confidence_is_no_echo(tmp_path, version, through_blueos, 
         assert math.isfinite(ping.echo_m) == kept
         assert ping.confidence_percent == confidence
         assert ping.raw_m == pytest.approx(firmware.hull.bottom_m, abs=0.2)
+
+
+def test_the_first_ping_has_the_confidence_that_blueos_sent_before_the_first_heartbeat(tmp_path):
+    boat = outing_with(tmp_path, {"RNGFND1_TYPE": 10})
+    firmware = boat.vehicle.firmware
+    firmware.rangefinders.confidence_percent = 30
+    ping = firmware.rangefinders.blueos_ping(0)
+    repeated = copy.copy(ping)
+    repeated.signal_quality = 0
+    heartbeat = mavlink.MAVLink_heartbeat_message(
+        mavlink.MAV_TYPE_SURFACE_BOAT, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, 0, 0, 0, 3
+    )
+    sent = []
+    Wire(1, BLUEOS_COMPONENT, sent.append).send(ping)
+    Wire(1, 1, sent.append).send(heartbeat)
+    Wire(1, 1, sent.append).send(repeated)
+
+    pings = []
+    transport = Message(now=lambda: 0.0, send=lambda data: None, receive=lambda timeout_s: b"".join(sent))
+    link = Link(transport, Message(on_ping=pings.append))
+    link.expect(lambda message: message.get_type() == "DISTANCE_SENSOR", 1)
+    assert [ping.confidence_percent for ping in pings] == [30]
 
 
 @pytest.mark.parametrize(

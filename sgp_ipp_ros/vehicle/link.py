@@ -68,8 +68,10 @@ class Link:
         )
 
     def _is_blueos_ping(self, message: Any) -> bool:
-        source = (message.get_srcSystem(), message.get_srcComponent())
-        return source == (self.target[0], BLUEOS_COMPONENT) and message.get_type() == "DISTANCE_SENSOR"
+        """Also before pairing, since the autopilot's first range may repeat a ping that came before its heartbeat."""
+        is_our_system = self.target[0] in (0, message.get_srcSystem())
+        is_blueos = message.get_srcComponent() == BLUEOS_COMPONENT
+        return is_our_system and is_blueos and message.get_type() == "DISTANCE_SENSOR"
 
     def _note_range(self, message: Any) -> None:
         ping = self.sonar.ping_of(message)
