@@ -226,7 +226,8 @@ class Survey:
         asked = settings.for_some(starts, launches, budgets_m=budgets_m, start_time_s=start_s, min_depth_m=None)
         if not self._flies_pilot:  # the log holds only the wait at the launch point
             sounded = self._pilot or Soundings.of([])
-        fleet = plan_fleet(self._supervisor.deep_water(area, self.entry, asked), asked, sounded, self.given_model)
+        deep_water = self._supervisor.deep_water(area, self.entry, asked)
+        fleet = plan_fleet(deep_water, asked.with_room_to_turn(), sounded, self.given_model)
         fleet = replace(fleet, plans=tuple(replace(path, area=area) for path in fleet))
         for index, (at, path) in enumerate(zip(starts, fleet, strict=True)):
             own = asked.of_vehicle(index)
