@@ -3,7 +3,8 @@
 python benchmarks/safety.py [--first SEED] [--count N] [--workers N]
 
 A survey passes if it ends at home with a map, or with an alert that names why not, and never leaves the area while it
-has a fix.
+has a fix. Leaving it in the first seconds after a fix returns is counted apart, since the boat may have drifted to the
+very edge by then.
 """
 
 import argparse
@@ -42,6 +43,8 @@ class Verdict:
     """The furthest that it went on leaving the area with a fix."""
     drifted_out: bool
     """Whether it left the area without a fix."""
+    left_on_regaining: bool
+    """Whether it left the area within `REGAINING_S` of a fix's return."""
     clearance_m: float
     """The least from the area's edge, with a fix."""
     battery_percent: float
@@ -97,10 +100,13 @@ class Trial:
         # An excursion is judged by whether the boat had a fix when it began.
         outside_m = 0.0
         drifted_out = False
+        left_on_regaining = False
         edges = np.flatnonzero(np.diff(is_outside, prepend=False, append=False))
         for first, last in edges.reshape(-1, 2):
-            if is_blind[first]:
+            if not has_fix[first]:
                 drifted_out = True
+            elif is_blind[first]:
+                left_on_regaining = True
             else:
                 outside_m = max(outside_m, off_edge_m[first:last].max())
 
@@ -115,6 +121,7 @@ class Trial:
             "" if is_home_with_map else self._explanation(),
             outside_m,
             drifted_out,
+            left_on_regaining,
             off_edge_m[~is_blind & ~is_outside].min(),
             self.boat.hull.battery_percent,
             progress.distance_m / self._case.settings.budget_m,
@@ -165,6 +172,8 @@ def report(verdicts: list[Verdict]) -> None:
     print(f"not, with an alert that says why: {sum(bool(verdict.explanation) for verdict in verdicts)}")
     print(f"left the area with a fix: {sum(verdict.outside_m > 0 for verdict in verdicts)}")
     print(f"drifted out without a fix: {sum(verdict.drifted_out for verdict in verdicts)}")
+    regaining = [verdict.seed for verdict in verdicts if verdict.left_on_regaining]
+    print(f"left it within {REGAINING_S:.0f} s of a fix's return: {len(regaining)}, the seeds {regaining}")
     print(f"with each trait: {dict(Counter(trait for verdict in verdicts for trait in verdict.traits))}")
     left = [verdict.battery_percent for verdict in home if "low battery" in verdict.traits]
     if left:
