@@ -18,7 +18,7 @@ from sgp_ipp_ros.mapping.grid import Grid
 from sgp_ipp_ros.planning.access import Access, find_access
 from sgp_ipp_ros.planning.depth_cells import LEAST_CELL_M, DepthCells, grid_over
 from sgp_ipp_ros.soundings.table import Soundings
-from sgp_ipp_ros.support.arrays import Array, Mask, one_blas_thread
+from sgp_ipp_ros.support.arrays import Array, Indices, one_blas_thread
 
 MAPPED_CELLS = 5_000  # at which the Gaussian process is evaluated
 MOST_POINTS = 250  # of the shallower soundings, and as many of the others
@@ -56,8 +56,11 @@ class Shoals:
         grid = self._cells.grid
         shapes = [self._cells.shallow_patches()]
         if model and self._cells.is_sounded.any():
-            depths_m = np.minimum(self._depths_m(model), self._bank_depths_m(BANK_REACH * model.lengthscale_m))
-            depths_m[self._is_unexplored()] = UNEXPLORED * self._min_depth_m
+            distances_m, nearest = self._cells.nearest_sounded()
+            bank_depths_m = self._bank_depths_m(distances_m, nearest, BANK_REACH * model.lengthscale_m)
+            depths_m = np.minimum(self._depths_m(model), bank_depths_m)
+            is_unexplored = distances_m.reshape(grid.shape) > MAP_REACH * math.sqrt(self._area.water.area)
+            depths_m[is_unexplored] = UNEXPLORED * self._min_depth_m
             shapes += _shallower_than(self._min_depth_m, depths_m, grid)
         parts = np.array(polygons_of(shapely.union_all(shapes)), dtype=object)
         wet_parts = parts[shapely.STRtree(parts).query(self._area.water, "intersects")]
@@ -71,10 +74,6 @@ class Shoals:
     def navigable(self, zones: shapely.Geometry, keep: Array, margin_m: float = 3.0) -> Area:
         """The water less the zones, but for corridors that join the points of `keep` by the shortest safe way."""
         return self.access(zones, keep, margin_m).area
-
-    def _is_unexplored(self) -> Mask:
-        distances_m, _ = self._cells.nearest_sounded()
-        return distances_m.reshape(self._cells.grid.shape) > MAP_REACH * math.sqrt(self._area.water.area)
 
     def _depths_m(self, model: Model) -> Array:
         """A depth for each cell: a coarse map, bent to agree with the soundings that were too many for it."""
@@ -90,13 +89,13 @@ class Shoals:
         weights = gaussian_filter(is_sounded.astype(float), sigma=1)
         return depths_m + gaussian_filter(residuals_m, sigma=1) / (weights + FADE_WEIGHT)
 
-    def _bank_depths_m(self, reach_m: float) -> Array:
+    def _bank_depths_m(self, distances_m: Array, nearest: Indices, reach_m: float) -> Array:
         """A depth for each cell if the bottom rises evenly to the shore from a shallow sounding near it.
 
-        It is infinite where the nearest sounding is deep enough, or is out of reach of the cell or of the shore.
+        `nearest` is each cell's nearest sounded cell, `distances_m` away. The depth is infinite where that one is
+        deep enough, or is out of reach of the cell or of the shore.
         """
         cells = self._cells
-        distances_m, nearest = cells.nearest_sounded()
         soundings_offshore_m = np.full(len(nearest), np.inf)
         soundings_offshore_m[cells.is_shallow] = self._shore.query(cells.places()[cells.is_shallow])[0]
         width_m = soundings_offshore_m[nearest].clip(min=LEAST_CELL_M)
