@@ -2,7 +2,6 @@
 
 import math
 import re
-import textwrap
 import time
 import zlib
 from collections import deque
@@ -145,7 +144,7 @@ class MavrosAutopilot:
         raise LinkError(f"waiting for MAVROS to fetch {name}")
 
     def tell(self, text: str, severity: Severity) -> None:
-        for line in textwrap.wrap(text.encode("ascii", "replace").decode(), TEXT_CHARACTERS):
+        for line in autopilot.status_lines(text, TEXT_CHARACTERS):
             self._unsent_lines.append(msg.StatusText(severity=int(severity), text=line))
 
     def give_origin(self, origin: LatLon) -> None:

@@ -17,9 +17,9 @@ from sensor_msgs.msg import Range
 from sgp_ipp_ros.formats.bags import drivers
 from sgp_ipp_ros.nodes.base import SurveyNode
 from sgp_ipp_ros.vehicle.autopilot import Ping
+from sgp_ipp_ros.vehicle.checks.common import DOWN
 
 TOPIC = "rangefinder_pub"  # DISTANCE_SENSOR. rangefinder/rangefinder repeats a dead sonar's last reading for ever.
-DOWN = 25  # MAV_SENSOR_ROTATION_PITCH_270
 DOWN_NAMES = ("PITCH_270", str(DOWN))  # as MAVROS's configuration may spell it
 LOOKUP_S = 2.0  # between look-ups, which show what the operator has changed
 PATIENCE_S = 90.0  # with an unknown direction before that is reported, since MAVROS first fetches the parameters

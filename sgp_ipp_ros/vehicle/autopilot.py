@@ -91,9 +91,9 @@ def same_items(sent: list[Item], read: list[Item]) -> bool:
     )
 
 
-def status_lines(text: str) -> list[str]:
+def status_lines(text: str, width: int = TEXT_BYTES) -> list[str]:
     """The text in pieces that STATUSTEXT can carry."""
-    return textwrap.wrap(text.encode("ascii", "replace").decode(), TEXT_BYTES)
+    return textwrap.wrap(text.encode("ascii", "replace").decode(), width)
 
 
 class Ping(NamedTuple):
