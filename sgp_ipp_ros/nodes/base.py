@@ -62,6 +62,10 @@ class SurveyNode(Node, Generic[Kind]):
     def alert(self, text: str) -> None:
         """Log an error, and publish it for the ground station."""
         log.error(text)
+        self.publish_alert(text)
+
+    def publish_alert(self, text: str) -> None:
+        """Publish a text that has been logged already."""
         for publisher in self.alerts:
             publisher.publish(String(data=text))
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
-from std_msgs.msg import Float64, String
+from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
 from sgp_ipp_ros.geo.area import Area
@@ -60,8 +60,7 @@ class FleetControl:
             for vehicle, seconds in traffic.watch(area, self._survey.entry.members, reports, time.monotonic()).items():
                 self._give_way[vehicle].publish(Float64(data=seconds))
             for text in traffic.take_alerts():
-                for publisher in self._node.alerts:
-                    publisher.publish(String(data=text))
+                self._node.publish_alert(text)
 
 
 def relay(order: str, contacts: Sequence[Contact], clients: Sequence[Any], _: Any, response: Any) -> None:

@@ -37,7 +37,8 @@ class Planner(SurveyNode[PlannerSettings]):
         self.work(self._lead)
 
     def health(self) -> Health:
-        entry, count = self._survey.entry, sum(contact.samples.heard_count for contact in self._contacts)
+        entry = self._survey.entry
+        count = sum(contact.samples.heard_count for contact in self._contacts)
         out = [contact.name for contact, member in zip(self._contacts, entry.members, strict=False) if member.out]
         warning = "" if self._area or self.settings.map_only else "waiting for the mission node's area"
         warning = warning or (f"{', '.join(out)} dropped out" if any(out) else "")
@@ -108,8 +109,7 @@ class Planner(SurveyNode[PlannerSettings]):
     def _publish_alerts(self) -> None:
         for text in self._survey.take_alerts():
             if text != self._trouble:  # which goes out with the diagnostics
-                for publisher in self.alerts:
-                    publisher.publish(String(data=text))
+                self.publish_alert(text)
 
 
 if __name__ == "__main__":
