@@ -29,7 +29,8 @@ class Contact:
     """A lone vehicle has no name, and shares the planner's namespace."""
 
     def __init__(self, node: SurveyNode, name: str, folder: Path) -> None:
-        self.name, self._header = name, node.header
+        self.name = name
+        self._header = node.header
         self.samples = SampleLog(folder / samples.FOLDER)
         self._commanded: Route | None = None
         self._sent: Route | None = None

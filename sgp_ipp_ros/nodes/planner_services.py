@@ -23,7 +23,9 @@ from sgp_ipp_ros.survey.sequence import Survey
 
 class PlannerServices:
     def __init__(self, node: SurveyNode[PlannerSettings], survey: Survey, area: Callable[[], Area | None]) -> None:
-        self._node, self._survey, self._area = node, survey, area
+        self._node = node
+        self._survey = survey
+        self._area = area
         pool = ThreadPoolExecutor(1)
         offer(node, srv.Plan, "~/plan", self._plan, pool)
         offer(node, srv.Reconstruct, "~/reconstruct", self._reconstruct, pool)

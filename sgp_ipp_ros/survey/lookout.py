@@ -50,7 +50,8 @@ class Lookout:
         self._shoals = self._settled_shoals
         self._belief: Belief | None = None
         self._unlearned = BoundedSoundings()  # until there is a belief
-        self.zones, self._keep = shapely.Polygon(), np.empty((0, 2))
+        self.zones = shapely.Polygon()
+        self._keep = np.empty((0, 2))
         self.access = Access(area)
         """For the routes that were last planned."""
 

@@ -57,7 +57,8 @@ class Survey:
     ) -> None:
         cleaning = cleaning or CleanSettings()
         self._settings, self._folder, self._sources = settings, folder, [sounded] if callable(sounded) else sounded
-        self._pilot, self.given_model = pilot, model
+        self._pilot = pilot
+        self.given_model = model
         if settings.target_sigma_m and settings.pilot_budget_m == 0 and not (pilot or model):
             raise InputError("a target needs to know how the bottom varies. Fly a pilot, or give a log or a model.")
         self._flies_pilot = pilot is None and settings.pilot_budget_m != 0
@@ -138,7 +139,9 @@ class Survey:
 
     def _next_step(self, reports: Reports) -> Phase | Callable[..., None] | None:
         """A phase to enter, or work to do."""
-        entry, phase, supervisor = self.entry, self.entry.phase, self._supervisor
+        entry = self.entry
+        phase = entry.phase
+        supervisor = self._supervisor
         supervisor.met = self.met
         if phase in (Phase.MAPPING, Phase.DONE):
             return self._write_map if phase is Phase.MAPPING else None
@@ -216,7 +219,9 @@ class Survey:
 
     def _plan(self, area: Area, reports: Reports, members: list[Member], vehicles: list[int]) -> None:
         """Enter the informative phase, with paths for these vehicles."""
-        members, settings, sounded = list(members), self._settings, self.soundings()
+        members = list(members)
+        settings = self._settings
+        sounded = self.soundings()
         starts = {at: members[at].launch for at in vehicles}
         starts |= {at: standing_place(area, members[at], reports[at]) for at in vehicles if members[at].known_number}
         budgets_m = tuple(settings.budgets_m[at] for at in starts) if settings.budgets_m else ()

@@ -233,7 +233,8 @@ class Flight:
 
     def _keep_station(self) -> None:
         """Whenever the flight has the helm and is not flying."""
-        telemetry, state = self._telemetry, self._entry.state
+        telemetry = self._telemetry
+        state = self._entry.state
         if state is not State.READY or self._entry.reckoning or self._intake.start.was_armed:
             self._ready_since_s = math.inf
         else:
@@ -273,10 +274,8 @@ class Flight:
                 State.READY, "stopped" if going_home else self._intake.refusal or "ready for the next path"
             )
         else:
-            self._entry.state, self._entry.detail = (
-                State.READY,
-                self._intake.refusal or "ready, and waiting for the planner",
-            )
+            self._entry.state = State.READY
+            self._entry.detail = self._intake.refusal or "ready, and waiting for the planner"
 
     def _load(self, passage: Passage) -> str | None:
         """Returns why it has to wait, if it does."""

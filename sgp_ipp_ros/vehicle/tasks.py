@@ -15,20 +15,30 @@ def carried(old: Array, tasks: list[Task], new: Array, top_m: float | None, on_l
 
     A height was checked for its own leg alone, so any other leg is flown at `top_m`, and reached straight up.
     """
-    rows, cursor, before = [(0, Task(top_m))], 0, -1 if on_leg else None
+    at_top = Task(top_m)
+    rows = [(0, at_top)]
+    cursor = 0  # the first old waypoint that has not been passed
+    previous = -1 if on_leg else None  # the old waypoint that the leg comes from, if it comes from one
     for row, point in enumerate(new[1:], 1):
-        first = last = _match(old, cursor, point, to_come=new[row + 1 :])
-        if first is None or last is None:
-            found = [Task(top_m)]
+        first = _match(old, cursor, point, to_come=new[row + 1 :])
+        is_old_leg = previous is not None and first == previous + 1
+        if first is None:
+            found = [at_top]
+            previous = None
         else:
-            while last + 1 < len(old) and math.dist(old[last + 1], point) <= SAME_M:
-                last += 1
-            found, cursor = tasks[first : last + 1], last + 1
-        if top_m is not None and (before is None or first != before + 1):
+            # Several waypoints may lie at one place, at different heights.
+            cursor = first + 1
+            while cursor < len(old) and math.dist(old[cursor], point) <= SAME_M:
+                cursor += 1
+            found = tasks[first:cursor]
+            previous = cursor - 1
+
+        if top_m is not None and not is_old_leg:
             if row == 1 or rows[-1][1].up_m != top_m:
-                rows.append((row - 1, Task(top_m)))
-            rows += [(row, Task(top_m))] * (found[0].up_m != top_m)
-        rows, before = rows + [(row, task) for task in found], last
+                rows.append((row - 1, at_top))
+            if found[0].up_m != top_m:
+                rows.append((row, at_top))
+        rows += [(row, task) for task in found]
     return rows
 
 

@@ -49,7 +49,8 @@ class Firmware:
         self.hull = Hull(bottom, complex(*bottom.grid.frame.to_metres(launch)), settings)
         self.navigator = Navigator(self._wire, self.hull, bottom.grid.frame, settings.submarine)
         self.time_s, self.sonar, self.gps = 0.0, "working", settings.gps
-        self._has_origin, self._moved_s = False, -math.inf
+        self._has_origin = False
+        self._moved_s = -math.inf
         self.version = (4, 6, 2)
         self.rangefinders = Rangefinders(self.hull, self.navigator.parameters)
         self.blueos = False
